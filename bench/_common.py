@@ -1,0 +1,71 @@
+"""What the benchmarks share. Import it before NumPy: it puts the process on one thread unless told otherwise."""
+
+import argparse
+import csv
+import multiprocessing
+import os
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
+
+from instances import load_graph, load_pool
+
+__all__ = ["in_new_process", "load_graph", "load_pool", "main", "peak_memory", "print_table", "read_targets", "timed"]
+
+
+def main(description, sections):
+    """Runs the chosen sections, each a function of the arguments `shared`, `data` and `full`."""
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("shared", type=Path, help="the folder that holds targets.csv and data/")
+    parser.add_argument("--only", nargs="+", choices=list(sections), default=list(sections), help="sections to run")
+    parser.add_argument("--full", action="store_true", help="include the slow cases")
+    arguments = parser.parse_args()
+    arguments.data = arguments.shared / "data"
+    for name in arguments.only:
+        print(f"\n### {name}\n", flush=True)
+        sections[name](arguments)
+
+
+def read_targets(shared, job):
+    """The rows of targets.csv whose job starts with `job`. Numbers are floats, and empty cells None."""
+    text_columns = {"job", "instance", "objective", "peer"}
+    with open(Path(shared, "targets.csv"), newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["job"].startswith(job)]
+    return [{k: None if not v else v if k in text_columns else float(v) for k, v in row.items()} for row in rows]
+
+
+def timed(function, *args, **kwargs):
+    """The result of a call and its seconds: CPU time on one thread, and wall time on more."""
+    clock = time.process_time if os.environ["OMP_NUM_THREADS"] == "1" else time.perf_counter
+    start = clock()
+    result = function(*args, **kwargs)
+    return result, clock() - start
+
+
+def peak_memory():
+    """The most bytes that this process has held. It never falls, so measure inside `in_new_process`."""
+    status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+    return 1024 * int(status["VmHWM"].split()[0])
+
+
+def in_new_process(function, *args, threads=1):
+    """The result of a module-level function, called in a fresh interpreter with that many threads."""
+    before, os.environ["OMP_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"], str(threads)
+    try:
+        with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
+            return pool.submit(function, *args).result()
+    finally:
+        os.environ["OMP_NUM_THREADS"] = before
+
+
+def print_table(header, rows):
+    """Prints Markdown, each row as soon as it is made. Floats get four digits; pass a string for more."""
+    print("| " + " | ".join(header) + " |\n|" + "---|" * len(header))
+    for row in rows:
+        cells = ("" if cell is None else f"{cell:.4g}" if isinstance(cell, float) else str(cell) for cell in row)
+        print("| " + " | ".join(cells) + " |", flush=True)
+    print()

@@ -1,0 +1,102 @@
+#include "items/items.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "linalg/dense.hpp"
+
+namespace specround {
+namespace {
+
+// Applies the map on demand, which for edges costs far less than storing the mapped items.
+class Transformed final : public Items {
+ public:
+  Transformed(const Items& items, Matrix map) : items_(items), map_(std::move(map)) {}
+
+  [[nodiscard]] Index size() const override { return items_.size(); }
+  [[nodiscard]] Index dimension() const override { return map_.rows(); }
+  [[nodiscard]] Matrix gather(Indices indices) const override { return items_.project(map_, indices); }
+  [[nodiscard]] Matrix dots(ConstMatrixRef y) const override { return items_.dots(product(map_, y, Op::kTransposed)); }
+  [[nodiscard]] Vector forms(ConstMatrixRef a) const override {
+    return items_.forms(product(map_, product(a, map_), Op::kTransposed));
+  }
+  [[nodiscard]] Matrix gram(ConstVectorRef weights) const override {
+    Monitor unlimited({.threads = 1});
+    return mapped_gram(items_, map_, weights, unlimited);
+  }
+
+ private:
+  const Items& items_;
+  Matrix map_;
+};
+
+// The sum of weights_i c_i c_i^T, where `columns` gives the c_i of a block of items.
+Matrix sum_outer_products(Index dimension, ConstVectorRef weights, Monitor& monitor,
+                          const std::function<Matrix(Indices)>& columns) {
+  Matrix sum = Matrix::Zero(dimension, dimension);
+  for_each_block(support_of(weights), [&](Indices block) {
+    monitor.should_stop();
+    Matrix part = columns(block);
+    for (Index k = 0; k < part.cols(); ++k) part.col(k) *= std::sqrt(weights[block[k]]);
+    syrk(part, Op::kPlain, sum, 1, 1);
+  });
+  return sum;
+}
+
+}  // namespace
+
+Matrix Items::project(ConstMatrixRef map, Indices indices) const { return product(map, gather(indices)); }
+
+std::unique_ptr<Items> Items::transformed(Matrix map) const {
+  return std::make_unique<Transformed>(*this, std::move(map));
+}
+
+Vector Items::coordinate_scales(ConstVectorRef weights) const {
+  Vector scales = Vector::Zero(dimension());
+  for_each_block(support_of(weights), [&](Indices block) {
+    const Matrix part = gather(block);
+    for (Index k = 0; k < part.cols(); ++k) {
+      scales = scales.cwiseMax(std::sqrt(weights[block[k]]) * part.col(k).cwiseAbs());
+    }
+  });
+  return scales;
+}
+
+Matrix Items::scaled_gram(ConstVectorRef weights, ConstVectorRef scales, Monitor& monitor) const {
+  return sum_outer_products(dimension(), weights, monitor, [&](Indices block) {
+    Matrix part = gather(block);
+    part.array().colwise() *= scales.array();
+    return part;
+  });
+}
+
+std::vector<Index> support_of(ConstVectorRef weights) {
+  std::vector<Index> support;
+  for (Index i = 0; i < weights.size(); ++i) {
+    if (weights[i] != 0) support.push_back(i);
+  }
+  return support;
+}
+
+void for_each_block(Indices indices, const std::function<void(Indices)>& visit) {
+  constexpr std::size_t kBlock = 512;
+  for (std::size_t first = 0; first < indices.size(); first += kBlock) {
+    visit(indices.subspan(first, std::min(kBlock, indices.size() - first)));
+  }
+}
+
+Matrix mapped_gram(const Items& items, ConstMatrixRef map, ConstVectorRef weights, Monitor& monitor) {
+  return sum_outer_products(map.rows(), weights, monitor, [&](Indices block) { return items.project(map, block); });
+}
+
+Vector mapped_norms(const Items& items, ConstMatrixRef map, Indices indices, Monitor& monitor) {
+  Vector norms(indices.size());
+  for_each_block(indices, [&](Indices block) {
+    monitor.should_stop();
+    norms.segment(block.data() - indices.data(), std::ssize(block)) = items.project(map, block).colwise().squaredNorm();
+  });
+  return norms;
+}
+
+}  // namespace specround

@@ -1,0 +1,45 @@
+#include "items/rows.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "linalg/dense.hpp"
+
+namespace specround {
+
+Rows::Rows(Matrix columns)
+    : storage_(std::move(columns)), columns_(storage_.data(), storage_.rows(), storage_.cols()) {}
+
+Matrix Rows::gather(Indices indices) const {
+  Matrix gathered(dimension(), indices.size());
+  for (Index k = 0; k < gathered.cols(); ++k) gathered.col(k) = columns_.col(indices[k]);
+  return gathered;
+}
+
+Matrix Rows::dots(ConstMatrixRef y) const {
+  if (y.cols() != 1) return product(columns_, y, Op::kTransposed);
+  Matrix result(size(), 1);
+  gemv(columns_, Op::kTransposed, y.col(0), result.col(0));
+  return result;
+}
+
+Vector Rows::forms(ConstMatrixRef a) const {
+  constexpr Index kBlock = 256;
+  Vector result(size());
+  Matrix images(dimension(), std::min(kBlock, size()));
+  for (Index first = 0; first < size(); first += kBlock) {
+    const Index count = std::min(kBlock, size() - first);
+    gemm(a, Op::kPlain, columns_.middleCols(first, count), Op::kPlain, images.leftCols(count));
+    for (Index k = 0; k < count; ++k) result[first + k] = images.col(k).dot(columns_.col(first + k));
+  }
+  return result;
+}
+
+Matrix Rows::gram(ConstVectorRef weights) const {
+  Monitor unlimited({.threads = 1});
+  return scaled_gram(weights, Vector::Ones(dimension()), unlimited);
+}
+
+std::unique_ptr<Items> Rows::transformed(Matrix map) const { return std::make_unique<Rows>(product(map, columns_)); }
+
+}  // namespace specround

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <mutex>
+#include <thread>
+
+#include "specround/types.hpp"
+
+namespace specround {
+
+/// Applies a Control to one call: keeps the time, and relays progress to the callback. Any thread may use it, but the
+/// callback runs only on the thread that made the monitor.
+class Monitor {
+ public:
+  explicit Monitor(Control control);
+
+  /// Whether to wind up now. Cheap enough for every step of a search. Throws what the callback throws.
+  bool should_stop();
+  /// Whether a stop was ever asked for.
+  [[nodiscard]] bool stopped() const { return stopped_; }
+  void stop() { stopped_ = true; }
+
+  /// Sets what the callback is told next. The stage must be a string literal.
+  void report(const Progress& progress);
+
+  [[nodiscard]] int threads() const { return threads_; }
+  [[nodiscard]] std::uint64_t seed() const { return control_.seed; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  Control control_;
+  int threads_;
+  std::thread::id owner_ = std::this_thread::get_id();
+  Clock::time_point start_ = Clock::now();
+  double next_call_ = 0;  // Seconds after the start.
+  std::atomic<bool> stopped_ = false;
+  std::mutex mutex_;
+  Progress progress_{.stage = "start"};
+};
+
+}  // namespace specround

@@ -1,0 +1,19 @@
+"""Pick a subset of vectors or edges under a budget, and prove how close to optimal it is."""
+
+from . import relax
+from ._base.errors import InfeasibleError, SearchError
+from ._base.graph import Graph
+from ._base.results import Design, Relaxation, Rounding, Sparsifier
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Design",
+    "Graph",
+    "InfeasibleError",
+    "Relaxation",
+    "Rounding",
+    "SearchError",
+    "Sparsifier",
+    "relax",
+]

@@ -1,0 +1,1 @@
+"""What every solver shares: errors, argument checks, graphs, results and the state of a call."""

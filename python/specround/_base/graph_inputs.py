@@ -1,0 +1,104 @@
+"""Every kind of graph that a user may pass, as a `Graph`, and a `Graph` as the core takes it."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from .. import _core
+from .arguments import Floats, Mask, as_floats
+from .graph import Graph
+
+# The names that an edge list may give its two ends, in any letter case.
+END_COLUMNS = (("u", "v"), ("source", "target"), ("from", "to"))
+
+# Entries that differ by less than this share are equal, as when a product A A^T was rounded differently on each side.
+_SAME_ENTRY = 1e-12
+
+
+def as_graph(graph: Any, name: str = "graph") -> Graph:
+    """The `Graph` of an `sr.Graph`, a NetworkX graph, a sparse adjacency matrix or a DataFrame edge list."""
+    if isinstance(graph, Graph):
+        return graph
+    if scipy.sparse.issparse(graph):
+        return _from_adjacency(graph, name)
+    # Whoever holds an object of an optional library has imported that library.
+    networkx, pandas = sys.modules.get("networkx"), sys.modules.get("pandas")
+    if networkx and isinstance(graph, networkx.Graph):
+        return _from_networkx(graph, name)
+    if pandas and isinstance(graph, pandas.DataFrame):
+        return _from_frame(graph, name)
+    raise TypeError(
+        f"{name} must be a specround.Graph, a NetworkX graph, a SciPy sparse adjacency matrix or a DataFrame edge "
+        f"list, got {type(graph).__name__}; wrap a list of pairs in specround.Graph"
+    )
+
+
+def to_core(graph: Graph) -> _core.Graph:
+    """A copy of the graph for the C++ core."""
+    return _core.Graph(graph.n_nodes, graph.edges, graph.weights, graph.costs, graph.fixed)
+
+
+def payable_costs(graph: Graph) -> Floats:
+    """What choosing each edge costs, which is nothing if it is fixed."""
+    return np.where(graph.fixed, 0.0, graph.costs)
+
+
+def self_loops(graph: Graph) -> Mask:
+    """Which edges join a vertex to itself."""
+    return graph.edges[:, 0] == graph.edges[:, 1]
+
+
+def _from_networkx(graph: Any, name: str) -> Graph:
+    if graph.is_directed():
+        raise ValueError(f"{name} must be undirected, got a directed {type(graph).__name__}; see its to_undirected()")
+    edges = list(graph.edges(data=True))
+    return Graph(
+        [(u, v) for u, v, _ in edges],
+        weights=[data.get("weight", 1.0) for *_, data in edges],
+        costs=[data.get("cost", 1.0) for *_, data in edges],
+        fixed=[data.get("fixed", False) for *_, data in edges],
+        nodes=graph.nodes,
+    )
+
+
+def _from_adjacency(matrix: Any, name: str) -> Graph:
+    """The edges are the non-zero entries of the upper triangle, row by row."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise ValueError(f"{name} must be a square adjacency matrix, got shape {matrix.shape}")
+    matrix = scipy.sparse.csr_array(matrix, copy=True)
+    matrix.data = as_floats(name, matrix.data)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    entries = matrix.tocoo()
+    u, v, weights = entries.row, entries.col, entries.data
+
+    if (weights < 0).any() and ((weights > 0) == (u == v)).all():
+        raise ValueError(
+            f"{name} looks like a Laplacian, with negative weights off its diagonal; pass the adjacency matrix instead"
+        )
+    for k in np.flatnonzero(~(np.isfinite(weights) & (weights >= 0))):
+        raise ValueError(f"{name} must have finite non-negative weights, but {name}[{u[k]}, {v[k]}] is {weights[k]:g}")
+    for i, j in zip(*(abs(matrix - matrix.T) > _SAME_ENTRY * (matrix + matrix.T)).nonzero(), strict=True):
+        raise ValueError(
+            f"{name} must be a symmetric matrix, but is asymmetric: [{i}, {j}] is {matrix[i, j]:g} and "
+            f"[{j}, {i}] is {matrix[j, i]:g}"
+        )
+    upper = u <= v
+    return Graph(np.column_stack([u, v])[upper], weights=weights[upper], nodes=range(matrix.shape[0]))
+
+
+def _from_frame(frame: Any, name: str) -> Graph:
+    """The ends are the columns that `END_COLUMNS` names, or else the first two that are not attributes."""
+    columns = {str(label).strip().lower(): frame.iloc[:, k] for k, label in enumerate(frame.columns)}
+    weights, costs, fixed = (columns.pop(key, columns.pop(key + "s", None)) for key in ("weight", "cost", "fixed"))
+    ends = next((pair for pair in END_COLUMNS if set(pair) <= set(columns)), tuple(columns)[:2])
+    if len(ends) < 2:
+        raise ValueError(f"{name} must have two columns for the ends of its edges, got {list(frame.columns)}")
+    u, v = (columns[end] for end in ends)
+    for row in np.flatnonzero(u.isna().to_numpy() | v.isna().to_numpy()):
+        raise ValueError(f"{name} must have a label at both ends of each edge, but one is missing in row {row}")
+    return Graph(zip(u.tolist(), v.tolist(), strict=True), weights=weights, costs=costs, fixed=fixed)

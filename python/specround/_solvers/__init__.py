@@ -1,0 +1,1 @@
+"""The solvers, each of which relaxes, rounds, improves and certifies."""

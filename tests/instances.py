@@ -1,0 +1,26 @@
+"""Loaders for the public instances, which tests and benchmarks share."""
+
+from pathlib import Path
+
+import numpy as np
+
+import specround as sr
+
+
+def _table(folder, name):
+    path = next(path for suffix in ("", ".csv", ".csv.gz") if (path := Path(folder, name + suffix)).is_file())
+    return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)
+
+
+def load_pool(folder, name):
+    """A model matrix, such as ``pools/digits``."""
+    return _table(folder, name)
+
+
+def load_graph(folder, name):
+    """An edge list such as ``graphs/pose_intel``, or the complete graph on ``points/...`` with rounded distances."""
+    table = _table(folder, name)
+    if name.startswith("points/"):
+        u, v = np.triu_indices(len(table), 1)
+        return sr.Graph(np.column_stack([u, v]), costs=np.floor(np.linalg.norm(table[u] - table[v], axis=1) + 0.5))
+    return sr.Graph(table[:, :2].astype(int), weights=table[:, 2], costs=table[:, 3], fixed=table[:, 4])
