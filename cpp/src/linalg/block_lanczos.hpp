@@ -1,0 +1,33 @@
+// A few extreme eigenpairs of a large symmetric operator, from a warm start.
+#pragma once
+
+#include <functional>
+
+#include "linalg/matrix.hpp"
+
+namespace specround {
+
+/// Replaces each column x of its argument by A x, for a symmetric A.
+using SymmetricOperator = std::function<void(MatrixRef)>;
+
+struct LanczosOptions {
+  Index n_wanted = 1;       ///< How many of the leading pairs must converge.
+  double tolerance = 1e-6;  ///< On |A x - value x|, relative to the largest magnitude.
+  Index max_steps = 200;    ///< Applications of the operator.
+};
+
+struct RitzPairs {
+  Vector values;   ///< By descending magnitude.
+  Matrix vectors;  ///< Orthonormal.
+  bool converged = false;
+};
+
+/// The eigenpairs of largest magnitude, by block Lanczos with thick restarts.
+///
+/// There are as many as `start` has independent columns; columns beyond `n_wanted` speed up
+/// convergence and resolve repeated eigenvalues. The values are Rayleigh quotients, so they never
+/// overstate the norm of A. A pair that `start` is orthogonal to can be missed: keep one of its
+/// columns random. For the lowest eigenpairs of a definite matrix, pass its inverse.
+RitzPairs dominant_eigenpairs(const SymmetricOperator& apply, Matrix start, const LanczosOptions& options = {});
+
+}  // namespace specround
