@@ -1,0 +1,9 @@
+"""Objectives and requirements, one a file."""
+
+from .determinant import Determinant
+from .dominance import Dominance
+from .piece import Piece, SmoothPiece, Tangent
+from .trace import Trace
+from .variances import Variances
+
+__all__ = ["Determinant", "Dominance", "Piece", "SmoothPiece", "Tangent", "Trace", "Variances"]

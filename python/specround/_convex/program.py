@@ -1,0 +1,95 @@
+"""The whole problem, and a primal-dual point of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .dense import Floats, Indices, whitener
+from .items import Items
+from .knapsack import fill
+from .pieces import Dominance, Piece, SmoothPiece
+from .polytope import Polytope
+
+
+@dataclass(frozen=True)
+class Program:
+    """Pieces of ``S = base + M(x)`` over a polytope.
+
+    Without `costs`, maximise the least piece. With them, minimise ``costs @ x`` while every piece is at least 1.
+    """
+
+    pieces: list[Piece]
+    items: Items
+    base: Floats
+    polytope: Polytope
+    costs: Floats | None
+
+    @cached_property
+    def smooth(self) -> list[SmoothPiece]:
+        return [piece for piece in self.pieces if isinstance(piece, SmoothPiece)]
+
+    @cached_property
+    def cones(self) -> list[Dominance]:
+        return [piece for piece in self.pieces if isinstance(piece, Dominance)]
+
+    @property
+    def prices(self) -> Floats:
+        """What makes one item dearer than another: its cost in the objective, or else in the budget."""
+        return self.polytope.costs if self.costs is None else self.costs
+
+    @cached_property
+    def centre(self) -> Floats:
+        """A point that uses every item that may be used, with about the weight that a solution has."""
+        upper, prices = self.polytope.upper, self.prices
+        if self.costs is None and prices @ upper > self.polytope.budget:
+            return np.minimum(
+                fill(1 / np.where(prices > 0, prices, 1.0), prices, self.polytope.budget, upper), upper / 2
+            )
+        return upper * min(0.5, 3 * self.items.dimension / (upper.sum() or 1.0))
+
+    @cached_property
+    def _centre_matrix(self) -> Floats:
+        return self.items.matrix(self.centre)
+
+    def matrix(self, x: Floats) -> Floats:
+        """Returns ``M(x)``, without a pass over the items if all but a few weights are a multiple of the centre."""
+        ratios = np.divide(x, self.centre, out=np.zeros(len(x)), where=self.centre > 0)
+        sample = np.sort(ratios[:: len(x) // 9 + 1])
+        common = sample[len(sample) // 2]
+        others = np.flatnonzero(np.abs(ratios - common) > 1e-13 * abs(common))
+        if 8 * len(others) > len(x):
+            return self.items.matrix(x)
+        return common * self._centre_matrix + self.items.take(others).matrix((x - common * self.centre)[others])
+
+    def whitener(self, x: Floats) -> Floats:
+        """Returns a whitener of ``S``. Raises `LinAlgError` if it is singular."""
+        return whitener(self.base + self.matrix(x))
+
+    def level(self, whitener: Floats) -> float:
+        """Returns the least piece."""
+        return min(piece.value(whitener) for piece in self.pieces)
+
+    def level_at(self, x: Floats) -> float:
+        """Returns the least piece at `x`, or 0 if ``S`` is singular."""
+        try:
+            return self.level(self.whitener(x))
+        except np.linalg.LinAlgError:
+            return 0.0
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A point of the whole problem, with the multipliers of its constraints.
+
+    For each smooth piece, `functions` lists those that have a multiplier in `smooth`. `cones` holds a factor of the
+    multiplier of each matrix inequality.
+    """
+
+    x: Floats
+    rows: Floats
+    functions: list[Indices]
+    smooth: list[Floats]
+    cones: list[Floats]
