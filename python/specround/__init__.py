@@ -4,6 +4,7 @@ from . import relax
 from ._base.errors import InfeasibleError, SearchError
 from ._base.graph import Graph
 from ._base.results import Design, Relaxation, Rounding, Sparsifier
+from ._files import read_candidates, read_graph
 
 __version__ = "0.1.0"
 
@@ -15,5 +16,7 @@ __all__ = [
     "Rounding",
     "SearchError",
     "Sparsifier",
+    "read_candidates",
+    "read_graph",
     "relax",
 ]

@@ -1,0 +1,106 @@
+"""Pools of candidate runs, from delimited text or ``.npy``."""
+
+from __future__ import annotations
+
+import io
+import math
+from tokenize import TokenError
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from .delimited import read_table
+from .source import FilePath, Source
+from .table import Table
+
+
+def read_candidates(path: FilePath, *, encoding: str | None = None) -> NDArray[np.float64]:
+    """Read a matrix of candidate runs from delimited text or a ``.npy`` file.
+
+    The delimiter, the decimal mark, a header, a title above it, the row names of R and pandas,
+    and gzip are recognised from the content.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    encoding : str, optional
+        The encoding of a file without a byte-order mark. By default UTF-8, else Windows-1252.
+
+    Returns
+    -------
+    ndarray of shape (m, n)
+        One row for each candidate.
+
+    Raises
+    ------
+    ValueError
+        If a cell is missing or is no finite number, or the file is ambiguous or past a limit.
+        The message names the line and the cause.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import specround as sr
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "runs.csv")
+    ...     _ = path.write_text("heat;time\\n1,5;10\\n2,5;20\\n")
+    ...     sr.read_candidates(path).tolist()
+    [[1.5, 10.0], [2.5, 20.0]]
+    """
+    source = Source(path, encoding)
+    if is_npy(source):
+        return read_npy(source)
+    table = read_runs(source)
+    return np.column_stack([table.numbers(column) for column in table.data_columns()])
+
+
+def read_runs(source: Source) -> Table:
+    """Read a table of runs, telling the header ``0,1,2`` of an unnamed DataFrame from data."""
+    table = read_table(source)
+    width = len(table.names)
+    if any(table.names) or len(table) == 1:
+        return table
+    if not all(table.texts(j)[0] == str(j) for j in range(width)):
+        return table
+    # A program that writes the rest of a column with points would have written its first value so too.
+    if len(table) > 2 and all("." in cell for cell in table.texts(0)[1:] + table.texts(width - 1)[1:]):
+        return read_table(source, lambda cells: list(cells) == list(map(str, range(width))))
+    if width > 2:
+        raise source.error(
+            "0, 1, 2, ... may be the default header of pandas or a run; "
+            "put names in its place if it is a header, and above it if it is a run",
+            table.lines[0],
+        )
+    return table
+
+
+def is_npy(source: Source) -> bool:
+    """Tell whether a file is in NumPy's binary format."""
+    return source.data.startswith(npy.MAGIC_PREFIX)
+
+
+def read_npy(source: Source) -> NDArray[np.float64]:
+    """Read a ``.npy`` file, holding its header to its length before anything is allocated."""
+    file = io.BytesIO(source.data)
+    try:
+        first_version = npy.read_magic(file) == (1, 0)
+        read_header = npy.read_array_header_1_0 if first_version else npy.read_array_header_2_0
+        shape, fortran_order, dtype = read_header(file)
+    except (ValueError, TypeError, SyntaxError, TokenError, RecursionError) as error:
+        raise source.error(f"the .npy header is damaged ({error})") from None
+    if dtype.kind not in "biuf":
+        raise source.error(f"the array must hold real numbers, not {dtype}")
+    if len(shape) not in (1, 2) or min(shape) < 1:
+        raise source.error(f"the array must be a matrix with a row for each run, not of shape {shape}")
+    claimed, held = math.prod(shape), (len(source.data) - file.tell()) // dtype.itemsize
+    if claimed != held:
+        raise source.error(f"the header claims {claimed:,} entries, but the file holds {held:,}")
+
+    entries = np.frombuffer(source.data, dtype, claimed, file.tell())
+    matrix = entries.reshape((shape[0], -1), order="F" if fortran_order else "C")
+    if not np.isfinite(matrix).all():
+        row, column = np.argwhere(~np.isfinite(matrix))[0]
+        raise source.error(f"entry [{row}, {column}] is {matrix[row, column]}, not a finite number")
+    return np.array(matrix, dtype=np.float64, order="C")
