@@ -49,7 +49,7 @@ def cover_price(scores: Floats, costs: Floats, need: float, upper: Floats) -> fl
     return float(prices[order[min(whole, len(order) - 1)]])
 
 
-def fill(shares: Floats, costs: Floats, budget: float, upper: Floats) -> Floats:
+def fill(shares: Floats, costs: Floats, budget: float, upper: Floats, slack: float = 1e-3) -> Floats:
     """Return ``min(upper, level * shares)`` at about the level that spends the budget.
 
     Free items are taken whole. Spending is concave in the level, so Newton's method
@@ -59,7 +59,7 @@ def fill(shares: Floats, costs: Floats, budget: float, upper: Floats) -> Floats:
     x = np.zeros(len(upper))
     for _ in range(30):
         left, slope = budget - costs @ x, rates @ (x < upper)
-        if left <= 1e-3 * budget or slope <= 0:
+        if left <= slack * budget or slope <= 0:
             break
         level += left / slope
         x = np.minimum(upper, level * shares)
