@@ -1,4 +1,5 @@
 // The whole public interface.
 #pragma once
 
+#include "specround/experiment.hpp"
 #include "specround/types.hpp"

@@ -1,0 +1,105 @@
+#include "exchange/dense_backend.hpp"
+
+#include <utility>
+
+#include "linalg/dense.hpp"
+
+namespace specround::exchange {
+namespace {
+
+// M is singular to working precision if, scaled to a unit diagonal, its inverse has a larger trace than this. Rounding
+// leaves a singular matrix near 1e16.
+constexpr double kSingular = 1e13;
+
+Eigen::Map<Vector> writable(std::span<double> values) { return {values.data(), std::ssize(values)}; }
+
+void assign(std::vector<double>& target, const Vector& values) { target.assign(values.begin(), values.end()); }
+
+}  // namespace
+
+DenseBackend::DenseBackend(const Items& items, Matrix base, std::unique_ptr<Objective> objective)
+    : items_(items), base_(std::move(base)), objective_(std::move(objective)) {}
+
+double DenseBackend::evaluate(const Counts& counts) {
+  whitener_ = items_.gram(as_weights(counts));
+  if (base_.size() > 0) whitener_ += base_;
+  const Vector diagonal = whitener_.diagonal();
+  if (!cholesky(whitener_)) return kInfinity;
+  invert_lower(whitener_);
+  if (!(whitener_.colwise().squaredNorm().dot(diagonal) < kSingular)) return kInfinity;
+  return objective_->evaluate(whitener_);
+}
+
+bool DenseBackend::price(Random& random, PoolPrices& prices) {
+  Surrogate surrogate = objective_->focus(whitener_, random);
+  if (surrogate.whitener.size() == 0) return false;
+  map_ = std::move(surrogate.whitener);
+  assign(prices.leverages, items_.forms(product(map_, map_, Op::kTransposed)));
+  if (surrogate.root.size() == 0) {
+    prices.slopes = prices.leverages;
+    return true;
+  }
+  const Index n = map_.rows();
+  weight_.resize(n, n);
+  syrk(surrogate.root, Op::kPlain, weight_, static_cast<double>(n) / surrogate.root.squaredNorm());
+  assign(prices.slopes, items_.forms(product(map_, product(weight_, map_), Op::kTransposed)));
+  return weight_.allFinite();
+}
+
+void DenseBackend::revise(std::vector<Index>& list, const PoolPrices& /*prices*/, Random& /*random*/) {
+  objective_->watch(list);
+}
+
+void DenseBackend::open(std::span<const Index> list, Index n_held, PriceTable& table) {
+  const Index n = map_.rows();
+  listed_ = items_.project(map_, list);
+  inverse_.setIdentity(n, n);
+
+  Matrix p_rows = product(listed_, listed_.leftCols(n_held), Op::kTransposed);
+  Matrix q_rows(0, n_held);
+  if (is_trace()) {
+    const Matrix weighted = product(weight_, listed_);
+    q_rows = product(weighted, listed_.leftCols(n_held), Op::kTransposed);
+    table.reset_trace(std::ssize(list), static_cast<double>(n));
+    writable(table.diagonal().q) = weighted.cwiseProduct(listed_).colwise().sum();
+  } else {
+    table.reset_determinant(std::ssize(list));
+  }
+  writable(table.diagonal().p) = listed_.colwise().squaredNorm();
+  for (Index slot = 0; slot < n_held; ++slot) {
+    const PriceTable::Row row = table.add_row(slot);
+    writable(row.p) = p_rows.col(slot);
+    writable(row.q) = q_rows.col(slot);
+  }
+}
+
+void DenseBackend::supply_row(Index slot, PriceTable& table) const {
+  const PriceTable::Row row = table.add_row(slot);
+  Vector image(inverse_.rows()), weighted(inverse_.rows());
+  gemv(inverse_, Op::kPlain, listed_.col(slot), image);
+  gemv(listed_, Op::kTransposed, image, writable(row.p));
+  if (!is_trace()) return;
+  gemv(weight_, Op::kPlain, image, weighted);
+  gemv(inverse_, Op::kPlain, weighted, image);
+  gemv(listed_, Op::kTransposed, image, writable(row.q));
+}
+
+void DenseBackend::update_inverse(Index slot, double sign) {
+  Vector image(inverse_.rows());
+  gemv(inverse_, Op::kPlain, listed_.col(slot), image);
+  gemm(image, Op::kPlain, image, Op::kTransposed, inverse_, -sign / (1 + sign * image.dot(listed_.col(slot))), 1);
+}
+
+void DenseBackend::follow(Move move, PriceTable& table) {
+  if (move.in != kNone) {
+    if (!table.has_row(move.in)) supply_row(move.in, table);
+    update_inverse(move.in, 1);
+  }
+  if (move.out != kNone) update_inverse(move.out, -1);
+}
+
+double DenseBackend::estimate(const PriceTable& table, double opened, double cutoff) {
+  return objective_->estimate(table, inverse_, opened, cutoff);
+}
+
+}  // namespace specround::exchange

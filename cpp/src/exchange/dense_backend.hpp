@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+
+#include "exchange/backend.hpp"
+#include "exchange/objective.hpp"
+#include "items/items.hpp"
+
+namespace specround::exchange {
+
+/// The back end that factors `base + M(counts)` as a dense matrix. It holds O(n^2) numbers, and n for each item on the
+/// list. Its test for a singular matrix does not depend on the units of the coordinates.
+class DenseBackend final : public Backend {
+ public:
+  /// Refers to the items. `base` is semidefinite, or empty for zero.
+  DenseBackend(const Items& items, Matrix base, std::unique_ptr<Objective> objective);
+
+  double evaluate(const Counts& counts) override;
+  bool price(Random& random, PoolPrices& prices) override;
+  void revise(std::vector<Index>& list, const PoolPrices& prices, Random& random) override;
+  void open(std::span<const Index> list, Index n_held, PriceTable& table) override;
+  void follow(Move move, PriceTable& table) override;
+  [[nodiscard]] bool supplies_rows() const override { return true; }
+  double estimate(const PriceTable& table, double opened, double cutoff) override;
+
+ private:
+  [[nodiscard]] bool is_trace() const { return weight_.size() > 0; }
+  void supply_row(Index slot, PriceTable& table) const;
+  void update_inverse(Index slot, double sign);
+
+  const Items& items_;
+  Matrix base_;
+  std::unique_ptr<Objective> objective_;
+  Matrix whitener_;  ///< Of the design last evaluated.
+
+  // In the coordinates of the surrogate:
+  Matrix map_;      ///< from those of the items,
+  Matrix weight_;   ///< C, with trace n,
+  Matrix listed_;   ///< the listed items, as columns,
+  Matrix inverse_;  ///< and H.
+};
+
+}  // namespace specround::exchange

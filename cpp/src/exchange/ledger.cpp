@@ -1,0 +1,129 @@
+#include "exchange/ledger.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace specround::exchange {
+namespace {
+
+/// A row holds if it is missed by less than this share of its largest coefficient.
+constexpr double kRowTolerance = 1e-9;
+
+/// Fines rise faster than they fall, so most designs on a walk are within the limits.
+constexpr double kFineRise = 1.2, kFineFall = 0.9;
+
+/// The range of a fine, relative to the worth of an item. The budget's goes higher than any row's,
+/// so it prevails when the two cannot both be met.
+constexpr double kLeastFine = 1e-3, kGreatestFine = 1e4, kGreatestBudgetFine = 1e8;
+
+}  // namespace
+
+template <class Visit>
+void Ledger::for_each_entry(Index item, Visit visit) const {
+  if (item == kNone || !has_rows()) return;
+  const LinearConstraints& linear = limits_.linear;
+  for (Index k = linear.starts[item]; k < linear.starts[item + 1]; ++k) {
+    visit(linear.rows[k], linear.coefficients[k]);
+  }
+}
+
+Ledger::Ledger(const Limits& limits)
+    : limits_(limits),
+      units_(limits.linear.size()),
+      fines_(units_.size()),
+      sides_(units_.size()),
+      steps_(units_.size()) {
+  double first_cost = -1;
+  for (Index item = 0; item < limits.size(); ++item) {
+    if (limits.least[item] == limits.most[item]) continue;
+    if (first_cost < 0) first_cost = limits.costs[item];
+    has_equal_costs_ = has_equal_costs_ && limits.costs[item] == first_cost;
+    for_each_entry(item, [&](Index r, double a) { units_[r] = std::max(units_[r], std::abs(a)); });
+  }
+  for (double& unit : units_) unit = unit > 0 ? 1 / unit : 1;
+}
+
+void Ledger::reset(const Counts& counts) {
+  counts_ = counts;
+  spent_ = limits_.cost(counts);
+  activities_.assign(units_.size(), 0);
+  for (Index item = 0; has_rows() && item < limits_.size(); ++item) {
+    const auto count = static_cast<double>(counts[item]);
+    if (count != 0) for_each_entry(item, [&](Index r, double a) { activities_[r] += count * a; });
+  }
+}
+
+void Ledger::apply(Move move) {
+  double change = 0;
+  for (const auto& [item, sign] : {std::pair{move.out, -1}, std::pair{move.in, 1}}) {
+    if (item == kNone) continue;
+    counts_[item] += sign;
+    change += sign * limits_.costs[item];
+    for_each_entry(item, [&, step = sign](Index r, double a) { activities_[r] += step * a; });
+  }
+  spent_ += change;
+}
+
+double Ledger::excess(Index r, double activity) const {
+  const LinearConstraints& linear = limits_.linear;
+  const double amount = activity - std::min(std::max(activity, linear.lower[r]), linear.upper[r]);
+  return std::abs(amount) * units_[r] > kRowTolerance ? amount : 0;
+}
+
+double Ledger::violation() const {
+  double total = 0;
+  for (Index r = 0; r < std::ssize(units_); ++r) {
+    total += units_[r] * std::abs(excess(r, activities_[r]));
+  }
+  return total;
+}
+
+double Ledger::row_change(Move move, const std::vector<double>& weights) const {
+  for_each_entry(move.in, [&](Index r, double a) { steps_[r] += a; });
+  for_each_entry(move.out, [&](Index r, double a) { steps_[r] -= a; });
+  double change = 0;
+  const auto settle = [&](Index r, double /*a*/) {
+    const double now = activities_[r], next = now + std::exchange(steps_[r], 0);
+    if (next != now) change += weights[r] * (std::abs(excess(r, next)) - std::abs(excess(r, now)));
+  };
+  for_each_entry(move.in, settle);
+  for_each_entry(move.out, settle);
+  return change;
+}
+
+void Ledger::calibrate(double worth, double cost) {
+  if (worth_ > 0 || !(worth > 0)) return;
+  worth_ = worth;
+  budget_fine_ = worth_per_cost_ = cost > 0 ? worth / cost : worth;
+  for (Index r = 0; r < std::ssize(units_); ++r) fines_[r] = worth * units_[r];
+}
+
+void Ledger::adapt_fines() {
+  const bool all_hold = room() >= 0 && violation() == 0;
+  const auto factor = [&](bool broken) { return broken ? kFineRise : all_hold ? kFineFall : 1; };
+  budget_fine_ = std::clamp(budget_fine_ * factor(room() < 0), kLeastFine * worth_per_cost_,
+                            kGreatestBudgetFine * worth_per_cost_);
+  for (Index r = 0; r < std::ssize(units_); ++r) {
+    const double amount = excess(r, activities_[r]), scale = worth_ * units_[r];
+    if (amount != 0) sides_[r] = std::copysign(1.0, amount);
+    fines_[r] = std::clamp(fines_[r] * factor(amount != 0), kLeastFine * scale, kGreatestFine * scale);
+  }
+}
+
+double Ledger::fine_slope(Index item) const {
+  double slope = 0;
+  for_each_entry(item, [&](Index r, double a) {
+    const double amount = excess(r, activities_[r]);
+    if (amount != 0) slope += std::copysign(fines_[r], amount) * a;
+  });
+  return slope;
+}
+
+double Ledger::shadow_cost(Index item) const {
+  double cost = has_equal_costs_ ? 0 : budget_fine_ * limits_.costs[item];
+  for_each_entry(item, [&](Index r, double a) { cost += sides_[r] * fines_[r] * a; });
+  return cost;
+}
+
+}  // namespace specround::exchange

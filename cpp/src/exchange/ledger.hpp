@@ -1,0 +1,71 @@
+// A design in the making: its counts, what it costs, and how far it is from each linear row.
+#pragma once
+
+#include <vector>
+
+#include "exchange/limits.hpp"
+#include "exchange/price_table.hpp"
+
+namespace specround::exchange {
+
+/// Keeps the accounts of a design, and the fines that steer a walk back within its limits.
+///
+/// A walk may overspend or miss a row at a fine for each unit. A fine rises while its limit is
+/// broken and falls while all hold, so it hovers near the Lagrange multiplier and the walk keeps
+/// crossing the boundary. That is how one dear item comes to replace several cheap ones.
+/// Moves here name items, not slots.
+class Ledger {
+ public:
+  explicit Ledger(const Limits& limits);
+
+  /// Starts again from `counts`. The fines stay.
+  void reset(const Counts& counts);
+  void apply(Move move);
+
+  [[nodiscard]] const Limits& limits() const { return limits_; }
+  [[nodiscard]] const Counts& counts() const { return counts_; }
+  [[nodiscard]] bool can_add(Index item) const { return counts_[item] < limits_.most[item]; }
+  [[nodiscard]] bool can_remove(Index item) const { return counts_[item] > limits_.least[item]; }
+  /// What is left of the budget; negative when overspent.
+  [[nodiscard]] double room() const { return limits_.ceiling() - spent_; }
+  [[nodiscard]] bool has_equal_costs() const { return has_equal_costs_; }
+  [[nodiscard]] bool has_rows() const { return limits_.linear.size() > 0; }
+
+  /// The total by which the rows are missed, each in units of its largest coefficient.
+  [[nodiscard]] double violation() const;
+  /// The change that `move` would make to `violation`.
+  [[nodiscard]] double violation_change(Move move) const { return row_change(move, units_); }
+
+  /// Sets the size of fines from what a typical item is worth, the first time that it is called.
+  void calibrate(double worth, double cost);
+  /// Raises the fines of broken limits, or lowers all if none is broken.
+  void adapt_fines();
+  [[nodiscard]] double budget_fine() const { return budget_fine_; }
+  /// The change that `move` would make to the fines for rows.
+  [[nodiscard]] double fine_change(Move move) const { return row_change(move, fines_); }
+  /// The slope of those fines in an item's count. They are convex, so `fine_change` is at least
+  /// `fine_slope(in) - fine_slope(out)`.
+  [[nodiscard]] double fine_slope(Index item) const;
+  /// What an item takes of all limits, at the multipliers that the fines suggest.
+  [[nodiscard]] double shadow_cost(Index item) const;
+
+ private:
+  template <class Visit>
+  void for_each_entry(Index item, Visit visit) const;
+  /// The signed amount by which `activity` misses row `r`: positive above, negative below.
+  [[nodiscard]] double excess(Index r, double activity) const;
+  [[nodiscard]] double row_change(Move move, const std::vector<double>& weights) const;
+
+  const Limits& limits_;
+  bool has_equal_costs_ = true;
+  Counts counts_;
+  double spent_ = 0;
+  std::vector<double> activities_;
+  std::vector<double> units_;  ///< One over the largest coefficient of each row.
+  std::vector<double> fines_;
+  std::vector<double> sides_;  ///< The sign of each row's latest excess.
+  double worth_ = 0, worth_per_cost_ = 0, budget_fine_ = 0;
+  mutable std::vector<double> steps_;  ///< Scratch, all zero between calls.
+};
+
+}  // namespace specround::exchange

@@ -1,0 +1,50 @@
+#include "exchange/limits.hpp"
+
+namespace specround::exchange {
+
+/// Three items of cost 0.1 fit a budget of 0.3, although their sum rounds above it.
+constexpr double kBudgetTolerance = 1e-13;
+
+double Limits::ceiling() const { return budget * (1 + kBudgetTolerance); }
+
+double Limits::cost(const Counts& counts) const {
+  // Compensated summation keeps the error below the tolerance however many items there are.
+  double sum = 0, lost = 0;
+  for (Index i = 0; i < size(); ++i) {
+    if (counts[i] == least[i]) continue;
+    const double term = costs[i] * static_cast<double>(counts[i] - least[i]) - lost;
+    const double next = sum + term;
+    lost = (next - sum) - term;
+    sum = next;
+  }
+  return sum;
+}
+
+Limits Limits::on_additions(std::span<const Index> items) const {
+  Limits part;
+  part.budget = budget;
+  part.linear.lower = linear.lower;
+  part.linear.upper = linear.upper;
+  if (linear.size() > 0) part.linear.starts.push_back(0);
+  for (Index item = 0; item < size() && linear.size() > 0; ++item) {
+    for (Index k = linear.starts[item]; k < linear.starts[item + 1]; ++k) {
+      const double taken = static_cast<double>(least[item]) * linear.coefficients[k];
+      part.linear.lower[linear.rows[k]] -= taken;
+      part.linear.upper[linear.rows[k]] -= taken;
+    }
+  }
+  for (const Index item : items) {
+    part.least.push_back(0);
+    part.most.push_back(most[item] - least[item]);
+    part.costs.push_back(costs[item]);
+    if (linear.size() == 0) continue;
+    for (Index k = linear.starts[item]; k < linear.starts[item + 1]; ++k) {
+      part.linear.rows.push_back(linear.rows[k]);
+      part.linear.coefficients.push_back(linear.coefficients[k]);
+    }
+    part.linear.starts.push_back(std::ssize(part.linear.rows));
+  }
+  return part;
+}
+
+}  // namespace specround::exchange

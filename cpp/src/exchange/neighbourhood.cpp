@@ -1,0 +1,203 @@
+#include "exchange/neighbourhood.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include "support/vectorise.hpp"
+
+namespace specround::exchange {
+namespace {
+
+/// Prices are relative, so one this small is rounding error: a swap of twins, or a zero item.
+constexpr double kNegligiblePrice = 1e-10;
+
+/// No move is worth making at this price, and a finite cutoff keeps the screens free of NaN.
+constexpr double kHighestScore = 1e100;
+
+/// A random swap may multiply the determinant of the inverse by at most one more than this.
+constexpr double kHighestRandomPrice = 3;
+
+/// The longest times for which an item that has left must stay out, and one that has come stay in.
+constexpr Index kLongestAbsence = 12, kLongestStay = 4;
+
+/// Adds to `bias` the fine for overspending; an infinite `fine` forbids it.
+SPECROUND_VECTORISED
+void add_budget_fines(Index size, const double* bias, const double* costs, double room, double fine,
+                      double* __restrict total) {
+  const double rate = std::min(fine, kHighestScore * kHighestScore);
+  for (Index j = 0; j < size; ++j) {
+    const double excess = costs[j] - room;
+    total[j] = bias[j] + rate * (excess + std::abs(excess)) / 2;
+  }
+}
+
+}  // namespace
+
+void Neighbourhood::open(std::vector<Index> list) {
+  list_ = std::move(list);
+  const auto others = std::ranges::stable_partition(list_, [&](Index item) { return ledger_.can_remove(item); });
+  backend_.open(list_, others.begin() - list_.begin(), table_);
+
+  costs_.clear();
+  for (const Index item : list_) costs_.push_back(ledger_.limits().costs[item]);
+  history_.clear();
+  addable_from_.assign(list_.size(), 0);
+  removable_from_.assign(list_.size(), 0);
+  bias_.resize(list_.size());
+  bias_with_budget_.resize(list_.size());
+
+  double worth = 0;
+  for (Index slot = 0; slot < size(); ++slot) worth -= table_.price({kNone, slot});
+  const auto length = static_cast<double>(size());
+  ledger_.calibrate(worth / length, std::reduce(costs_.begin(), costs_.end()) / length);
+}
+
+Move Neighbourhood::as_items(Move move) const {
+  return {move.out == kNone ? kNone : list_[move.out], move.in == kNone ? kNone : list_[move.in]};
+}
+
+bool Neighbourhood::is_removable(Index slot) const { return table_.has_row(slot) && ledger_.can_remove(list_[slot]); }
+
+std::optional<Move> Neighbourhood::best_addition() const {
+  Choice best{{}, 0};
+  const double room = ledger_.room();
+  for (Index in = 0; in < size(); ++in) {
+    if (costs_[in] > room || !ledger_.can_add(list_[in])) continue;
+    const Move move{kNone, in};
+    const double price = table_.price(move);
+    const double score = costs_[in] > 0 ? price / costs_[in] : -kInfinity;
+    if (price < -kNegligiblePrice * kNegligiblePrice && score < best.score &&
+        ledger_.violation_change(as_items(move)) <= 0) {
+      best = {move, score};
+    }
+  }
+  return best.move;
+}
+
+std::optional<Move> Neighbourhood::best_removal() const {
+  Choice best{{}, kInfinity};
+  for (Index out = 0; out < size(); ++out) {
+    if (costs_[out] == 0 || !is_removable(out)) continue;
+    const Move move{out, kNone};
+    const double score = (table_.price(move) + ledger_.fine_change(as_items(move))) / costs_[out];
+    if (score < best.score) best = {move, score};
+  }
+  return best.move;
+}
+
+// With equal costs a swap does all that overspending could, so the budget is then never broken.
+double Neighbourhood::budget_fine(double extra_cost) const {
+  const double room = ledger_.room();
+  if (extra_cost <= room && room >= 0) return 0;
+  if (is_strict_ || ledger_.has_equal_costs()) return kInfinity;
+  return ledger_.budget_fine() * (std::max(extra_cost - room, 0.0) - std::max(-room, 0.0));
+}
+
+void Neighbourhood::consider(Move move, Choice& best) const {
+  const double price = table_.price(move), extra_cost = cost_of(move.in) - cost_of(move.out);
+  double fine = budget_fine(extra_cost);
+  if (ledger_.has_rows()) {
+    if (!is_strict_) {
+      fine += ledger_.fine_change(as_items(move));
+    } else if (ledger_.violation_change(as_items(move)) > 0) {
+      return;
+    }
+  }
+  const bool is_idle = std::abs(price) < kNegligiblePrice && fine >= 0 && extra_cost >= 0;
+  if (!is_idle && price + fine < best.score) best = {move, price + fine};
+}
+
+void Neighbourhood::consider_swaps(Index out, Choice& best) {
+  const double own_bias = is_strict_ ? 0 : -ledger_.fine_slope(list_[out]);
+  double relief = 0;  // The fine for overspending that is being paid now.
+  std::span<const double> bias = bias_;
+  if (!ledger_.has_equal_costs()) {
+    const double room = ledger_.room(), fine = is_strict_ ? kInfinity : ledger_.budget_fine();
+    add_budget_fines(size(), bias_.data(), costs_.data(), room + costs_[out], fine, bias_with_budget_.data());
+    bias = bias_with_budget_;
+    if (room < 0) relief = -room * ledger_.budget_fine();
+  }
+  for (const Index in : table_.screen(out, bias, best.score - own_bias + relief)) {
+    if (in != out && table_.price({out, in}) + bias[in] < best.score - own_bias + relief) {
+      consider({out, in}, best);
+    }
+  }
+}
+
+std::optional<Move> Neighbourhood::choose(double cutoff) {
+  const Index now = std::ssize(history_);
+  const bool only_swaps = ledger_.has_equal_costs() && !ledger_.has_rows();
+  const bool is_full = ledger_.has_equal_costs() && costs_[0] > ledger_.room();
+  const bool is_fined = !is_strict_ && ledger_.violation() > 0;
+  const std::span<const double> slopes = table_.slopes();
+  Choice best{{}, cutoff};
+
+  double steepest = -kInfinity;
+  for (Index in = 0; in < size(); ++in) {
+    bias_[in] = kInfinity;
+    if (addable_from_[in] > now || !ledger_.can_add(list_[in])) continue;
+    bias_[in] = is_fined ? ledger_.fine_slope(list_[in]) : 0;
+    steepest = std::max(steepest, slopes[in] - bias_[in]);
+    if (!is_full) consider({kNone, in}, best);
+  }
+  for (Index out = 0; out < size(); ++out) {
+    if (!is_removable(out) || removable_from_[out] > now) continue;
+    if (!only_swaps) consider({out, kNone}, best);
+    const double least_fine = budget_fine(-costs_[out]) - (is_fined ? ledger_.fine_slope(list_[out]) : 0);
+    if (slopes[out] - steepest + least_fine < best.score) consider_swaps(out, best);
+  }
+  return best.move;
+}
+
+std::optional<Move> Neighbourhood::best_improvement() {
+  is_strict_ = true;
+  return choose(-kNegligiblePrice);
+}
+
+std::optional<Move> Neighbourhood::best_allowed() {
+  is_strict_ = false;
+  return choose(kHighestScore);
+}
+
+std::optional<Move> Neighbourhood::random_swap(Random& random) {
+  std::vector<Index> removable;
+  for (Index slot = 0; slot < size(); ++slot) {
+    if (is_removable(slot)) removable.push_back(slot);
+    bias_[slot] = ledger_.can_add(list_[slot]) ? 0 : kInfinity;
+  }
+  while (!removable.empty()) {
+    std::swap(removable[random.below(std::ssize(removable))], removable.back());
+    const Index out = removable.back();
+    removable.pop_back();
+    const double own_bias = std::exchange(bias_[out], kInfinity);
+    const std::span<const Index> partners = table_.screen(out, bias_, kHighestRandomPrice);
+    bias_[out] = own_bias;
+    if (partners.empty()) continue;
+    const Move move{out, partners[random.below(std::ssize(partners))]};
+    if (table_.price(move) < kInfinity) return move;
+  }
+  return {};
+}
+
+void Neighbourhood::apply(Move move) {
+  backend_.follow(move, table_);
+  table_.apply(move);
+  history_.push_back(as_items(move));
+  ledger_.apply(history_.back());
+  if (move.out != kNone && !is_removable(move.out) && backend_.supplies_rows()) {
+    table_.drop_row(move.out);
+  }
+}
+
+void Neighbourhood::forbid_undoing(Move move, Random& random) {
+  const Index now = std::ssize(history_);
+  // Short lists get short tabus, which would otherwise forbid every move.
+  const auto tenure = [&](Index longest) { return 1 + random.below(std::min(longest, 1 + size() / 4)); };
+  if (move.out != kNone) addable_from_[move.out] = now + tenure(kLongestAbsence);
+  if (move.in != kNone) removable_from_[move.in] = now + tenure(kLongestStay);
+}
+
+}  // namespace specround::exchange

@@ -1,0 +1,194 @@
+#include "exchange/price_table.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "support/vectorise.hpp"
+
+namespace specround::exchange {
+namespace {
+
+/// A removal that keeps less than this share of the determinant counts as singular. It is well
+/// above the error in a leverage that is exactly 1, so noise is never taken for a price.
+constexpr double kLeastPivot = 1e-8;
+
+/// An update with pivot t multiplies errors by about max(t, 1/t). With their sum below this, the
+/// error in a leverage stays under `kLeastPivot`.
+constexpr double kGreatestWear = 1e6;
+
+/// A swap multiplies the determinant by this.
+inline double swap_pivot(double p_out, double p_in, double p_cross) {
+  return (1 + p_in) * (1 - p_out) + p_cross * p_cross;
+}
+
+/// A swap changes the trace by this over its pivot.
+inline double swap_numerator(double p_out, double p_in, double p_cross, double q_out, double q_in, double q_cross) {
+  return (1 + p_in) * q_out - (1 - p_out) * q_in - 2 * p_cross * q_cross;
+}
+
+// The screens multiply through by the pivot: a division would cost more than all the rest.
+
+SPECROUND_VECTORISED
+Index screen_determinant(Index size, double p_out, const double* p, const double* p_cross, const double* bias,
+                         double cutoff, Index* __restrict flags) {
+  Index count = 0;
+  for (Index j = 0; j < size; ++j) {
+    const double pivot = swap_pivot(p_out, p[j], p_cross[j]);
+    flags[j] = Index{pivot > 0} & Index{1 - pivot < (cutoff - bias[j]) * pivot};
+    count += flags[j];
+  }
+  return count;
+}
+
+SPECROUND_VECTORISED
+Index screen_trace(Index size, double p_out, double q_out, const double* p, const double* q, const double* p_cross,
+                   const double* q_cross, const double* bias, double cutoff, Index* __restrict flags) {
+  Index count = 0;
+  for (Index j = 0; j < size; ++j) {
+    const double pivot = swap_pivot(p_out, p[j], p_cross[j]);
+    const double numerator = swap_numerator(p_out, p[j], p_cross[j], q_out, q[j], q_cross[j]);
+    flags[j] = Index{pivot > 0} & Index{numerator < (cutoff - bias[j]) * pivot};
+    count += flags[j];
+  }
+  return count;
+}
+
+/// y -= s u + t v.
+SPECROUND_VECTORISED
+void subtract_two(Index size, double* __restrict y, double s, const double* u, double t, const double* v) {
+  for (Index j = 0; j < size; ++j) y[j] -= s * u[j] + t * v[j];
+}
+
+/// y -= (a g^T + g a^T + b h^T + h b^T)[i, :].
+SPECROUND_VECTORISED
+void subtract_four(Index size, double* __restrict y, Index i, const double* a, const double* g, const double* b,
+                   const double* h) {
+  const double ai = a[i], gi = g[i], bi = b[i], hi = h[i];
+  for (Index j = 0; j < size; ++j) y[j] -= (ai * g[j] + gi * a[j]) + (bi * h[j] + hi * b[j]);
+}
+
+}  // namespace
+
+double single_price(double leverage, double slope, double sign) {
+  const double pivot = 1 + sign * leverage;
+  return pivot > kLeastPivot ? -sign * slope / pivot : kInfinity;
+}
+
+void PriceTable::reset_determinant(Index n_slots) {
+  is_trace_ = false;
+  level_ = wear_ = 0;
+  p_.assign(n_slots, 0);
+  q_.clear();
+  rows_.clear();
+  slot_of_.clear();
+  row_of_.assign(n_slots, kNone);
+  flags_.resize(n_slots);
+}
+
+void PriceTable::reset_trace(Index n_slots, double trace) {
+  reset_determinant(n_slots);
+  is_trace_ = true;
+  trace_ = trace;
+  q_.assign(n_slots, 0);
+}
+
+PriceTable::Row PriceTable::row(Index stored) {
+  double* first = rows_.data() + stored * (p_.size() + q_.size());
+  return {{first, p_.size()}, {first + p_.size(), q_.size()}};
+}
+
+PriceTable::Row PriceTable::add_row(Index slot) {
+  row_of_[slot] = std::ssize(slot_of_);
+  slot_of_.push_back(slot);
+  rows_.resize(slot_of_.size() * (p_.size() + q_.size()));
+  return row(row_of_[slot]);
+}
+
+void PriceTable::drop_row(Index slot) {
+  const Index hole = row_of_[slot], last = std::ssize(slot_of_) - 1;
+  if (hole != last) std::copy_n(row(last).p.data(), p_.size() + q_.size(), row(hole).p.data());
+  slot_of_[hole] = slot_of_[last];
+  row_of_[slot_of_[hole]] = hole;
+  row_of_[slot] = kNone;
+  slot_of_.pop_back();
+}
+
+double PriceTable::ratio() const { return is_trace_ ? 1 + level_ / trace_ : std::exp(level_); }
+
+bool PriceTable::is_worn() const { return !(wear_ < kGreatestWear); }
+
+double PriceTable::price(Move move) const {
+  const auto [out, in] = move;
+  if (out == kNone) return single_price(p_[in], slopes()[in], 1);
+  if (in == kNone) return single_price(p_[out], slopes()[out], -1);
+  const double* cross = rows_.data() + row_of_[out] * (p_.size() + q_.size()) + in;
+  const double pivot = swap_pivot(p_[out], p_[in], *cross);
+  if (!(pivot > kLeastPivot * (1 + p_[in]))) return kInfinity;
+  if (!is_trace_) return 1 / pivot - 1;
+  return swap_numerator(p_[out], p_[in], *cross, q_[out], q_[in], cross[size()]) / pivot;
+}
+
+std::span<const Index> PriceTable::screen(Index out, std::span<const double> bias, double cutoff) {
+  const Row cross = row(row_of_[out]);
+  const Index count =
+      is_trace_ ? screen_trace(size(), p_[out], q_[out], p_.data(), q_.data(), cross.p.data(), cross.q.data(),
+                               bias.data(), cutoff, flags_.data())
+                : screen_determinant(size(), p_[out], p_.data(), cross.p.data(), bias.data(), cutoff, flags_.data());
+  passed_.clear();
+  for (Index j = 0; std::ssize(passed_) < count; ++j) {
+    if (flags_[j] != 0) passed_.push_back(j);
+  }
+  return passed_;
+}
+
+// Sherman and Morrison: for a = P[slot, :], c = Q[slot, :] and t = sign / (1 + sign P[slot, slot]),
+// P loses t a a^T and Q loses a g^T + g a^T, where g = t c - t^2 Q[slot, slot] a / 2.
+void PriceTable::prepare(Update& update, Index slot, double sign, const Update* earlier) {
+  auto& [a, b, g] = update;
+  if (slot == kNone) {
+    a.assign(p_.size(), 0);
+    b.assign(p_.size(), 0);
+    g.assign(q_.size(), 0);
+    return;
+  }
+  const Row stored = row(row_of_[slot]);
+  a.assign(stored.p.begin(), stored.p.end());
+  g.assign(stored.q.begin(), stored.q.end());
+  b.resize(a.size());
+  if (earlier != nullptr) {
+    const auto& [a0, b0, g0] = *earlier;
+    subtract_two(size(), a.data(), b0[slot], a0.data(), 0, a0.data());
+    if (is_trace_) subtract_two(size(), g.data(), a0[slot], g0.data(), g0[slot], a0.data());
+  }
+  const double pivot = 1 + sign * p_[slot], t = sign / pivot;
+  wear_ += std::max(pivot, 1 / pivot);
+  for (Index j = 0; j < size(); ++j) {
+    b[j] = t * a[j];
+    p_[j] -= a[j] * b[j];
+  }
+  if (!is_trace_) return;
+  const double half = t * q_[slot] / 2;
+  for (Index j = 0; j < size(); ++j) {
+    g[j] = t * g[j] - half * b[j];
+    q_[j] -= 2 * a[j] * g[j];
+  }
+}
+
+void PriceTable::apply(Move move) {
+  level_ += is_trace_ ? price(move) : std::log1p(price(move));
+  // The addition goes first, so that the matrix between the two is definite.
+  auto& [first, second] = updates_;
+  prepare(first, move.in, 1, nullptr);
+  prepare(second, move.out, -1, &first);
+  for (Index stored = 0; stored < std::ssize(slot_of_); ++stored) {
+    const Index i = slot_of_[stored];
+    const Row target = row(stored);
+    subtract_two(size(), target.p.data(), first.b[i], first.a.data(), second.b[i], second.a.data());
+    if (is_trace_) {
+      subtract_four(size(), target.q.data(), i, first.a.data(), first.g.data(), second.a.data(), second.g.data());
+    }
+  }
+}
+
+}  // namespace specround::exchange

@@ -1,0 +1,76 @@
+#include "exchange/shortlist.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+namespace specround::exchange {
+namespace {
+
+/// Scores are blurred by this share, which breaks ties and varies the list from one time to the next.
+constexpr double kBlur = 0.1;
+
+/// Moves the `count` items of least score from `pool` to `list`.
+template <class Score>
+void take_least(std::vector<Index>& pool, Index count, std::vector<Index>& list, Score score) {
+  count = std::clamp<Index>(count, 0, std::ssize(pool));
+  if (count > 0 && count < std::ssize(pool)) {
+    std::vector<std::pair<double, Index>> ranked;
+    ranked.reserve(pool.size());
+    for (const Index item : pool) ranked.emplace_back(score(item), item);
+    std::ranges::nth_element(ranked, ranked.end() - count, std::greater{});
+    std::ranges::transform(ranked, pool.begin(), [](const auto& pair) { return pair.second; });
+  }
+  list.insert(list.end(), pool.end() - count, pool.end());
+  pool.resize(pool.size() - count);
+}
+
+/// Takes half of the items by their price for each unit of cost, and half by their price net of
+/// what they take from the limits. The first ranking favours cheap items and the second dear ones.
+void take_best(std::vector<Index>& pool, Index count, double sign, const Ledger& ledger, const PoolPrices& prices,
+               Random& random, std::vector<Index>& list) {
+  const auto price = [&](Index item) {
+    // An item that cannot be removed alone may still be swapped, so all such rank last at random.
+    constexpr double kHighest = 1e9;
+    const double exact = single_price(prices.leverages[item], prices.slopes[item], sign);
+    return (exact < kHighest ? exact : kHighest) * (1 + kBlur * random.uniform());
+  };
+  const Index by_ratio = ledger.has_equal_costs() && !ledger.has_rows() ? count : count / 2;
+  take_least(pool, by_ratio, list, [&](Index item) {
+    const double cost = ledger.has_equal_costs() ? 1 : ledger.limits().costs[item];
+    return price(item) / std::max(cost, std::numeric_limits<double>::min());
+  });
+  take_least(pool, count - by_ratio, list, [&](Index item) { return price(item) + sign * ledger.shadow_cost(item); });
+}
+
+}  // namespace
+
+std::vector<Index> propose_list(const Ledger& ledger, const PoolPrices& prices, const WalkOptions& options,
+                                Random& random) {
+  const Limits& limits = ledger.limits();
+  std::vector<bool> is_favourite(limits.size());
+  for (const Index item : options.favourites) is_favourite[item] = true;
+
+  std::vector<Index> held, favourites, others, list;
+  const auto offer = [&](Index item) {
+    if (!ledger.can_add(item) || limits.costs[item] > limits.ceiling()) return;
+    (is_favourite[item] ? favourites : others).push_back(item);
+  };
+  for (Index item = 0; item < limits.size(); ++item) {
+    if (ledger.can_remove(item)) {
+      held.push_back(item);
+    } else {
+      offer(item);
+    }
+  }
+  take_best(held, options.n_removable, -1, ledger, prices, random, list);
+  for (const Index item : held) offer(item);  // It may be worth repeating.
+
+  const Index length = std::ssize(list) + options.n_addable;
+  take_best(favourites, options.n_addable / 2, 1, ledger, prices, random, list);
+  others.insert(others.end(), favourites.begin(), favourites.end());
+  take_best(others, length - std::ssize(list), 1, ledger, prices, random, list);
+  return list;
+}
+
+}  // namespace specround::exchange

@@ -1,0 +1,140 @@
+#include "experiment/model.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "experiment/span.hpp"
+#include "items/whitening.hpp"
+#include "linalg/dense.hpp"
+#include "support/checks.hpp"
+#include "support/constraints.hpp"
+#include "support/machine.hpp"
+
+namespace specround::experiment {
+namespace {
+
+// A row that leaves the span of others at a smaller angle than this does so by rounding error.
+constexpr double kLeastAngle = 1e-10;
+// About how many n by n matrices one thread of the search holds.
+constexpr double kSquareMatrices = 16;
+
+/// The candidates followed by the rows of the prior's root.
+class Stacked final : public Items {
+ public:
+  Stacked(const Rows& top, const Rows& bottom) : top_(top), bottom_(bottom) {}
+
+  [[nodiscard]] Index size() const override { return top_.size() + bottom_.size(); }
+  [[nodiscard]] Index dimension() const override { return top_.dimension(); }
+  [[nodiscard]] Matrix gather(Indices indices) const override {
+    Matrix gathered(dimension(), indices.size());
+    for (Index k = 0; k < gathered.cols(); ++k) {
+      const Index i = indices[k];
+      gathered.col(k) = i < top_.size() ? top_.columns().col(i) : bottom_.columns().col(i - top_.size());
+    }
+    return gathered;
+  }
+  [[nodiscard]] Matrix dots(ConstMatrixRef y) const override {
+    return (Matrix(size(), y.cols()) << top_.dots(y), bottom_.dots(y)).finished();
+  }
+  [[nodiscard]] Vector forms(ConstMatrixRef a) const override {
+    return (Vector(size()) << top_.forms(a), bottom_.forms(a)).finished();
+  }
+  [[nodiscard]] Matrix gram(ConstVectorRef weights) const override {
+    return top_.gram(weights.head(top_.size())) + bottom_.gram(weights.tail(bottom_.size()));
+  }
+
+ private:
+  const Rows& top_;
+  const Rows& bottom_;
+};
+
+MatrixView checked(std::string_view name, MatrixView matrix, Index n_columns) {
+  if (matrix.rows == 0) matrix.cols = n_columns;
+  check_matrix(name, matrix);
+  require(matrix.cols == n_columns, name, " must have ", n_columns, " columns, got ", matrix.cols);
+  return matrix;
+}
+
+exchange::Limits checked_limits(const Experiment& experiment) {
+  const auto& [candidates, budget, criterion, costs, max_repeats, fixed, prior_root, constraints] = experiment;
+  const Index m = candidates.rows;
+  require(budget >= 0, "budget must be at least 0, got ", budget);
+  check_optional_values("costs", costs, m);
+  check_constraints(constraints, m);
+  require(fixed.empty() || std::ssize(fixed) == m, "fixed must have ", m, " entries, got ", fixed.size());
+  require(max_repeats.empty() || std::ssize(max_repeats) == m, "max_repeats must have ", m, " entries, got ",
+          max_repeats.size());
+
+  exchange::Limits limits{.least = fixed.empty() ? Counts(m, 0) : Counts(fixed.begin(), fixed.end()),
+                          .most = max_repeats.empty() ? Counts(m, 1) : max_repeats,
+                          .costs = costs.empty() ? std::vector(m, 1.0) : costs,
+                          .budget = budget,
+                          .linear = constraints};
+  for (Index i = 0; i < m; ++i) {
+    require(limits.most[i] >= limits.least[i], "max_repeats[", i, "] must be at least ", limits.least[i], ", got ",
+            limits.most[i]);
+  }
+  return limits;
+}
+
+}  // namespace
+
+Model::Model(const Experiment& experiment, Monitor& monitor)
+    : criterion_(experiment.criterion),
+      pool_(checked("candidates", experiment.candidates, experiment.candidates.cols)),
+      prior_(checked("prior_root", experiment.prior_root, pool_.dimension())),
+      limits_(checked_limits(experiment)) {
+  const auto n = static_cast<double>(pool_.dimension());
+  require_memory(kSquareMatrices * sizeof(double) * n * n, "an experiment with so many columns");
+
+  Vector usable = Vector::Ones(pool_.size() + prior_.size());
+  usable.head(pool_.size()) = as_weights(limits_.most).cwiseMin(1);
+  map_ = whitening(Stacked(pool_, prior_), usable, monitor);
+  if (!has_full_rank()) return;
+  base_ = mapped_gram(prior_, map_, Vector::Ones(prior_.size()), monitor) +
+          mapped_gram(pool_, map_, as_weights(limits_.least), monitor);
+  weigh_criterion(monitor);
+}
+
+// With T the map and S' = T S T^T the matrix in white coordinates, S^-1 = T^T S'^-1 T.
+void Model::weigh_criterion(Monitor& monitor) {
+  const Index n = map_.rows();
+  if (criterion_ == Criterion::kA || criterion_ == Criterion::kE) {
+    const double size = map_.cwiseAbs().maxCoeff();
+    root_ = map_ / size;
+    unit_ = size * size / static_cast<double>(criterion_ == Criterion::kA ? n : 1);
+  } else if (criterion_ == Criterion::kV) {
+    const auto [values, vectors] = eigenpairs(mapped_gram(pool_, map_, Vector::Ones(pool_.size()), monitor));
+    root_ = vectors * values.cwiseMax(0).cwiseSqrt().asDiagonal();
+    unit_ = 1 / static_cast<double>(pool_.size());
+  } else if (criterion_ == Criterion::kD) {
+    unit_ = std::exp(2 * log_volume(map_) / static_cast<double>(n));
+  }
+}
+
+std::unique_ptr<exchange::Objective> Model::objective(const Items& items) const {
+  switch (criterion_) {
+    case Criterion::kD:
+      return exchange::determinant();
+    case Criterion::kE:
+      return exchange::smallest_eigenvalue(root_);
+    case Criterion::kG:
+      return exchange::worst_variance(items);
+    default:
+      return exchange::trace(root_);
+  }
+}
+
+// Independent sets form a matroid, so taking each row that adds rank, cheapest first, is optimal.
+std::vector<Index> Model::cheapest_basis() const {
+  Span span(map_.rows());
+  const Span::Threshold exact{.angle = kLeastAngle};
+  span.extend(prior_, map_, support_of(Vector::Ones(prior_.size())), exact);
+  span.extend(pool_, map_, support_of(as_weights(limits_.least)), exact);
+  std::vector<Index> order = support_of(as_weights(limits_.most) - as_weights(limits_.least));
+  const auto cost = [this](Index i) { return limits_.costs[i]; };
+  if (!std::ranges::is_sorted(order, {}, cost)) std::ranges::stable_sort(order, {}, cost);
+  return span.extend(pool_, map_, order, exact);
+}
+
+}  // namespace specround::experiment

@@ -1,0 +1,148 @@
+"""The statement of an experimental design problem, and the proofs that it has no answer."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .._base.arguments import Floats, Mask, as_amounts, as_count, as_floats, as_mask, as_number
+from .._base.constraints import LinearRows, as_rows
+from .._base.errors import InfeasibleError
+from .._base.run import Run
+from .._core import experiment as kernel
+from .budget import BUDGET_TOLERANCE, whole_budget, whole_part
+from .information import as_candidates, as_criterion, as_prior_root, criterion_value, dependent_columns
+
+# Counts up to here are exact in floating point, and so is the cost of one run more.
+_MOST_RUNS = 1e12
+# An error message lists at most this many columns.
+_MOST_NAMED = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    """Minimise a criterion of ``S = prior + M(z)`` over ``z = fixed + x``.
+
+    The limits are ``0 <= x <= upper``, which is finite, ``costs @ x <= budget``, and `rows` on ``z``.
+    ``candidates @ whitener`` are the rows in coordinates where the prior and all usable rows sum to the identity.
+    """
+
+    candidates: Floats
+    criterion: str
+    prior_root: Floats
+    fixed: Mask
+    upper: Floats
+    costs: Floats
+    budget: float
+    rows: LinearRows
+    whitener: Floats
+    model: kernel.Model
+
+    def value(self, z: Any) -> float:
+        """The criterion at `z`, whole or fractional, from the inputs alone."""
+        return criterion_value(self.criterion, self.candidates, np.asarray(z, dtype=float), self.prior_root)
+
+    def cost(self, z: Any) -> float:
+        """What `z` adds to the fixed rows costs this much."""
+        added = np.flatnonzero(z - self.fixed)
+        return math.fsum(self.costs[added] * (z[added] - self.fixed[added]))
+
+    def evident_bound(self) -> float:
+        """A bound for whole runs that needs no solver and is often met exactly; 0 where none is likely to be."""
+        # No criterion is the worse for another run. Under G this finds a row that no design can do without, whose
+        # variance is then one over its count.
+        buys_everything = self.costs @ self.upper <= self.budget * (1 + BUDGET_TOLERANCE)
+        return self.value(self.fixed + self.upper) if buys_everything or self.criterion == "G" else 0.0
+
+    def in_whole_runs(self) -> Experiment:
+        """The problem with its limits rounded down as far as whole runs allow, which tightens the relaxation."""
+        least = math.fsum(self.costs[self.model.cheapest_basis()])
+        if least > self.budget * (1 + BUDGET_TOLERANCE):
+            raise InfeasibleError(
+                f"a budget of {self.budget:.12g} cannot buy a design of full rank {self.candidates.shape[1]}: "
+                f"the least budget that can is {least:.12g}; raise it, or give a prior"
+            )
+        upper = whole_part(self.upper)
+        return replace(self, upper=upper, budget=whole_budget(self.budget, self.costs[upper > 0]))
+
+
+def as_experiment(
+    candidates: Any,
+    budget: Any,
+    *,
+    criterion: Any,
+    costs: Any,
+    max_repeats: Any,
+    fixed: Any,
+    prior: Any,
+    constraints: Any,
+    run: Run,
+) -> Experiment:
+    """Checks the arguments, and that the prior and the usable rows together have full rank."""
+    matrix = as_candidates(candidates)
+    m, n = matrix.shape
+    budget = as_number("budget", budget, finite=False)
+    criterion = as_criterion(criterion)
+    costs = as_amounts("costs", costs, m)
+    fixed = as_mask("fixed", fixed, m)
+    repeats = _as_repeats(max_repeats, fixed)
+    prior_root = as_prior_root(prior, n)
+    rows = as_rows(constraints, m)
+
+    upper = _finite_upper(repeats - fixed, costs, budget, rows)
+    budget = min(budget, math.fsum(costs * upper) if budget >= costs @ upper else budget)
+    # A row that the budget cannot buy still counts toward the rank, so that the error can name the budget that would.
+    most = fixed + np.maximum(whole_part(upper), repeats > fixed)
+    with run.control() as control:
+        kind = getattr(kernel.Criterion, criterion)
+        model = kernel.Model(matrix, prior_root, budget, kind, costs, most, fixed, rows, control)
+    whitener = model.map().T
+    if whitener.shape[1] < n:
+        raise _rank_error(matrix, most > 0, prior_root, whitener.shape[1], getattr(candidates, "columns", range(n)))
+    return Experiment(matrix, criterion, prior_root, fixed, upper, costs, budget, rows, whitener, model)
+
+
+def _as_repeats(max_repeats: Any, fixed: Mask) -> Floats:
+    repeats = np.array(math.inf) if max_repeats is None else as_floats("max_repeats", max_repeats)
+    if repeats.ndim == 0:
+        return np.full(len(fixed), math.inf if repeats == math.inf else float(as_count("max_repeats", max_repeats)))
+    if repeats.shape != fixed.shape:
+        raise ValueError(f"max_repeats must be None, a number or of shape {fixed.shape}, got shape {repeats.shape}")
+    for i in np.flatnonzero(~(repeats >= 0) | (repeats != np.floor(repeats))):
+        raise ValueError(f"max_repeats must be whole numbers of at least 0, but max_repeats[{i}] is {repeats[i]:g}")
+    return repeats
+
+
+def _finite_upper(upper: Floats, costs: Floats, budget: float, rows: LinearRows) -> Floats:
+    """The runs that each row may add, lowered to what the budget allows, or else the packing constraints."""
+    for i in np.flatnonzero(upper < 0):
+        raise ValueError(f"max_repeats must be at least 1 for a fixed row, but it is 0 for row {i}")
+    with np.errstate(over="ignore"):
+        upper = np.minimum(upper, np.divide(budget, costs, out=np.full_like(costs, math.inf), where=costs > 0))
+    if upper.max() > _MOST_RUNS:
+        for row, limit in enumerate(rows.upper):
+            part = rows.matrix[[row]]
+            if np.all(part.data > 0):
+                upper[part.indices] = np.minimum(upper[part.indices], max(limit, 0.0) / part.data)
+    for i in np.flatnonzero(upper > _MOST_RUNS):
+        raise ValueError(
+            f"max_repeats must limit row {i}: at a cost of {costs[i]:g}, a budget of {budget:g} would run it more "
+            f"than {_MOST_RUNS:g} times"
+        )
+    return upper
+
+
+def _rank_error(matrix: Floats, usable: Mask, prior_root: Floats, rank: int, names: Any) -> InfeasibleError:
+    columns = dependent_columns(matrix, usable.astype(float), prior_root, rank)
+    named = ", ".join(repr(list(names)[column]) for column in columns[:_MOST_NAMED])
+    named += f" and {len(columns) - _MOST_NAMED} more" if len(columns) > _MOST_NAMED else ""
+    fault = f"column {named} is zero" if len(columns) == 1 else f"columns {named} are linearly dependent"
+    where = "candidates" if usable.all() else "the candidates that max_repeats allows"
+    remedy = "a prior that covers them" if len(prior_root) else "a prior"
+    return InfeasibleError(
+        f"every design is singular: in {where}, {fault} (rank {rank} of {matrix.shape[1]} in {usable.sum()} rows); "
+        f"drop columns, add rows or give {remedy}"
+    )
