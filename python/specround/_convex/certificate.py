@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .dense import Floats
+from .dense import Floats, compressed
 from .knapsack import cover_price
 from .polytope import ROUNDING
 from .program import Program
@@ -40,11 +40,15 @@ def certify(program: Program, factor: Floats, weight: float, rows: Rows, multipl
     point meets. Optimising under it alone is a knapsack, so nothing here depends on how well the solver has done.
     """
     polytope, multipliers = program.polytope, rows.admissible(multipliers)
+    factor = compressed(factor)
     forms, dual = program.items.forms(factor), factor @ factor.T
     in_hand = float(np.vdot(dual, program.base) + ROUNDING * np.vdot(np.abs(dual), np.abs(program.base)))
     scores, sizes = forms + rows.matrix.T @ multipliers, forms + rows.magnitudes.T @ np.abs(multipliers)
     if program.costs is None:
         most = in_hand + polytope.bound(forms, multipliers[: len(polytope.rows)])
+        if 0 < polytope.budget < np.inf:
+            # Where the budget is not what holds the level down, its multiplier is no measure of an item's worth.
+            sizes = np.maximum(sizes, polytope.costs * (1 * most / polytope.budget))
         return Certificate(most / weight * (1 + ROUNDING), -scores, sizes)
 
     implied = rows.implied(multipliers)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .dense import Floats, Indices, row_products
+from .dense import Floats, Indices, squared_norms
 
 #: Passes over all items go in chunks of this many entries, which stay in the cache.
 _CHUNK_ENTRIES = 1 << 15
@@ -27,8 +27,8 @@ class Items(ABC):
         """Return some of the items."""
 
     @abstractmethod
-    def times(self, factor: Floats) -> Floats:
-        """Return ``V @ factor``."""
+    def dense(self, indices: Indices) -> Floats:
+        """A few rows of ``V``."""
 
     @abstractmethod
     def matrix(self, x: Floats) -> Floats:
@@ -45,6 +45,10 @@ class Items(ABC):
         Taking items in rising order of this count gives a varied choice. `anchors` are items
         already in use, and `whitener` gives the coordinates in which angles are measured.
         """
+
+    @abstractmethod
+    def pass_work(self) -> float:
+        """About how many multiplications of a matrix product take as long as `forms`."""
 
     def _chunks(self, count: int) -> Iterator[slice]:
         step = max(_CHUNK_ENTRIES // max(self.dimension, 1), 256)
@@ -71,15 +75,15 @@ class Vectors(Items):
         return len(self._rows)
 
     def take(self, indices: Indices) -> Vectors:
-        return Vectors(self._dense(indices))
+        return Vectors(self.dense(indices))
 
-    def times(self, factor: Floats) -> Floats:
-        return self._rows @ self._composed(factor)
+    def dense(self, indices: Indices | slice) -> Floats:
+        return self._rows[indices] if self._basis is None else self._rows[indices] @ self._basis
 
     def matrix(self, x: Floats) -> Floats:
         total = np.zeros((self.dimension, self.dimension))
         for chunk in self._chunks(len(self)):
-            rows = self._dense(chunk)
+            rows = self.dense(chunk)
             total += (rows.T * x[chunk]) @ rows
         return total
 
@@ -87,21 +91,21 @@ class Vectors(Items):
         composed, forms = self._composed(factor), np.empty(len(self))
         for chunk in self._chunks(len(self)):
             images = self._rows[chunk] @ composed
-            forms[chunk] = row_products(images, images)
+            forms[chunk] = squared_norms(images)
         return forms
 
     def crowding(self, queue: Indices, anchors: Indices, whitener: Floats) -> Indices:
         # Rows serve the same end when the same anchor is nearest to them in angle.
         if len(anchors) == 0:
             anchors = queue[:: max(len(queue) // (2 * self.dimension), 1)]
-        axes = self._dense(anchors) @ whitener
-        axes /= np.maximum(np.sqrt(row_products(axes, axes)), np.finfo(float).tiny)[:, None]
+        axes = self.dense(anchors) @ whitener
+        axes /= np.maximum(np.sqrt(squared_norms(axes)), np.finfo(float).tiny)[:, None]
         probe = self._composed(whitener @ axes.T)
         nearest = [np.abs(self._rows[queue[chunk]] @ probe).argmax(axis=1) for chunk in self._chunks(len(queue))]
         return _earlier_equals(np.concatenate(nearest))
 
-    def _dense(self, which: slice | Indices) -> Floats:
-        return self._rows[which] if self._basis is None else self._rows[which] @ self._basis
+    def pass_work(self) -> float:
+        return len(self) * self.dimension * (self.dimension + 20)
 
     def _composed(self, factor: Floats) -> Floats:
         return factor if self._basis is None else self._basis @ factor
@@ -140,10 +144,8 @@ class Edges(Items):
     def take(self, indices: Indices) -> Edges:
         return Edges(self._n_nodes, self._ends[indices], self._weights[indices], self._grounded)
 
-    def times(self, factor: Floats) -> Floats:
-        drops = self._drops(self._potentials(factor), slice(None))
-        drops *= np.sqrt(self._weights)[:, None]
-        return drops
+    def dense(self, indices: Indices) -> Floats:
+        return self._drops(self._potentials(np.eye(self.dimension)), indices) * np.sqrt(self._weights[indices, None])
 
     def matrix(self, x: Floats) -> Floats:
         n, (tails, heads) = self._n_nodes, self._ends.T
@@ -156,7 +158,7 @@ class Edges(Items):
         potentials, forms = self._potentials(factor), np.empty(len(self))
         for chunk in self._chunks(len(self)):
             drops = self._drops(potentials, chunk)
-            forms[chunk] = row_products(drops, drops)
+            forms[chunk] = squared_norms(drops)
         return forms * self._weights
 
     def crowding(self, queue: Indices, anchors: Indices, whitener: Floats) -> Indices:
@@ -164,12 +166,15 @@ class Edges(Items):
         counts: Indices = _earlier_equals(self._ends[queue].ravel()).reshape(-1, 2).min(axis=1)
         return counts
 
+    def pass_work(self) -> float:
+        return len(self) * self.dimension * 20
+
     def _potentials(self, factor: Floats) -> Floats:
         potentials = np.zeros((self._n_nodes, factor.shape[1]))
         potentials[self._free] = factor
         return potentials
 
-    def _drops(self, potentials: Floats, chunk: slice) -> Floats:
+    def _drops(self, potentials: Floats, chunk: Indices | slice) -> Floats:
         drops: Floats = potentials[self._ends[chunk, 0]]
         drops -= potentials[self._ends[chunk, 1]]
         return drops

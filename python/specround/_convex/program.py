@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .dense import Floats, Indices, whitener
+from .dense import Floats, whitener_of
 from .items import Items
 from .knapsack import fill
 from .pieces import Dominance, Piece, SmoothPiece
@@ -66,7 +66,7 @@ class Program:
 
     def whitener(self, x: Floats) -> Floats:
         """Returns a whitener of ``S``. Raises `LinAlgError` if it is singular."""
-        return whitener(self.base + self.matrix(x))
+        return whitener_of(self.base + self.matrix(x))
 
     def level(self, whitener: Floats) -> float:
         """Returns the least piece."""
@@ -84,12 +84,11 @@ class Program:
 class Estimate:
     """A point of the whole problem, with the multipliers of its constraints.
 
-    For each smooth piece, `functions` lists those that have a multiplier in `smooth`. `cones` holds a factor of the
-    multiplier of each matrix inequality.
+    `functions` has the multipliers of each smooth piece's working functions, and `cones` a factor of the multiplier of
+    each matrix inequality.
     """
 
     x: Floats
     rows: Floats
-    functions: list[Indices]
-    smooth: list[Floats]
+    functions: list[Floats]
     cones: list[Floats]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .dense import Floats, largest, whitener
+from .dense import Floats, Indices, largest, whitener_of
 from .knapsack import fill
 from .program import Program
+from .selection import choose
 
 #: Multiplicative steps taken on the short list.
 _STEPS = 12
@@ -18,10 +19,18 @@ _BACKGROUND = 0.02
 _LARGEST_CHANGE = 1e6
 
 
-def first_guess(program: Program, hint: Floats | None, size: int) -> tuple[Floats, Floats]:
-    """Returns a point, and each item's claim to a place in a working set of the given size: positive, or 0 for none."""
+def first_guess(program: Program, hint: Floats | None, size: int) -> tuple[Floats, Indices]:
+    """A working set of the given size, and a point that is at a bound everywhere else."""
+    upper, whitener = program.polytope.upper, program.whitener(program.centre)
+    x, claims = _claims(program, hint, size, whitener)
+    items = choose(program.items, np.where(upper > 0, claims, -np.inf), size, np.empty(0, dtype=np.intp), whitener)
+    point = np.where(x < upper, 0.0, upper)
+    point[items] = x[items]
+    return point, items
+
+
+def _claims(program: Program, hint: Floats | None, size: int, factor: Floats) -> tuple[Floats, Floats]:
     polytope, prices = program.polytope, program.prices
-    factor = program.whitener(program.centre)
     gains = np.zeros(len(prices))
     for piece in program.pieces:
         forms = program.items.forms(piece.ascent(factor)[0])
@@ -47,7 +56,7 @@ def _multiply(program: Program, yields: Floats, size: int) -> tuple[Floats, Floa
     shares = 1 / costs
     for _ in range(_STEPS):
         weights = fill(shares, costs, polytope.budget, upper)
-        factor, power = piece.ascent(whitener(base + items.matrix(weights)))
+        factor, power = piece.ascent(whitener_of(base + items.matrix(weights)))
         growth = items.forms(factor) / costs
         shares *= np.maximum(growth / (growth.max() or 1.0), 1 / _LARGEST_CHANGE) ** power
     x[listed] = fill(shares, costs, polytope.budget, upper)

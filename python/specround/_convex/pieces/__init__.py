@@ -2,8 +2,8 @@
 
 from .determinant import Determinant
 from .dominance import Dominance
-from .piece import Piece, SmoothPiece, Tangent
+from .piece import Piece, SmoothPiece
 from .trace import Trace
 from .variances import Variances
 
-__all__ = ["Determinant", "Dominance", "Piece", "SmoothPiece", "Tangent", "Trace", "Variances"]
+__all__ = ["Determinant", "Dominance", "Piece", "SmoothPiece", "Trace", "Variances"]

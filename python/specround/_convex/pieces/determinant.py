@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..dense import Floats
-from .piece import SmoothPiece, Tangent
+from ..._core import convex as kernel
+from ..dense import Floats, Indices
+from .piece import SmoothPiece
 
 
 class Determinant(SmoothPiece):
-    """``det(S)^(1/n)``, whose gradient is ``phi S^-1 / n``."""
+    """``det(S)^(1/n)``."""
 
-    curvature = 1.0
-
-    def tangent(self, whitener: Floats) -> Tangent:
-        n = len(whitener)
-        value = np.exp(-2 * np.log(whitener.diagonal()).mean())  # Whiteners are triangular.
-        return Tangent(np.array([value]), np.sqrt(value / n) * np.eye(n))
+    def value(self, whitener: Floats) -> float:
+        return float(np.exp(-2 * np.log(whitener.diagonal()).mean()))
 
     def ascent(self, whitener: Floats) -> tuple[Floats, float]:
         return whitener, 1.0
+
+    def compiled(self, functions: Indices) -> kernel.SmoothPiece:
+        return kernel.determinant()

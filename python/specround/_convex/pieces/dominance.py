@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..dense import Floats, least_eigenvalue, root
+from ..dense import Floats, root
 from .piece import Piece
 
 
 class Dominance(Piece):
     """The largest ``t`` with ``S >= t M``, for a semidefinite ``M`` that is not zero.
 
-    It has no gradient where eigenvalues meet, so the solver treats it as a cone. Any
-    semidefinite ``Y`` gives ``phi(S) <Y, M> <= <Y, S>``.
+    It has no gradient where eigenvalues meet, so the solver treats it as a cone. Any semidefinite ``Y`` gives
+    ``phi(S) <Y, M> <= <Y, S>``.
     """
 
     def __init__(self, matrix: Floats) -> None:
@@ -20,9 +20,10 @@ class Dominance(Piece):
 
     def value(self, whitener: Floats) -> float:
         images = whitener.T @ self.root
-        return -1 / least_eigenvalue(-images.T @ images)
+        return float(1 / np.linalg.eigvalsh(images.T @ images)[-1])
 
     def ascent(self, whitener: Floats) -> tuple[Floats, float]:
-        # The gradient of tr((M S^-1)^2), which the least eigenvalues dominate.
+        # The gradient of tr((M S^-1)^2), in which the least eigenvalues weigh most.
         images = whitener.T @ self.root
-        return whitener @ (images @ images.T) / np.vdot(images, images), 1 / 3
+        images /= np.abs(images).max()
+        return whitener @ (images @ images.T), 1 / 3

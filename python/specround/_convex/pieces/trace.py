@@ -4,22 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..dense import Floats, root
-from .piece import SmoothPiece, Tangent
+from ..._core import convex as kernel
+from ..dense import Floats, Indices, root
+from .piece import SmoothPiece
 
 
 class Trace(SmoothPiece):
-    """``1 / tr(C S^-1)`` for a semidefinite ``C``, whose gradient is ``phi^2 S^-1 C S^-1``."""
-
-    curvature = 2.0
+    """``1 / tr(C S^-1)``, for a semidefinite ``C`` that is not zero."""
 
     def __init__(self, weight: Floats) -> None:
         self._root = root(weight)
 
-    def tangent(self, whitener: Floats) -> Tangent:
-        images = whitener.T @ self._root
-        value = 1 / np.vdot(images, images)
-        return Tangent(np.array([value]), value * images)
+    def value(self, whitener: Floats) -> float:
+        return float(1 / np.square(whitener.T @ self._root).sum())
 
     def ascent(self, whitener: Floats) -> tuple[Floats, float]:
-        return whitener @ self.tangent(whitener).directions, 0.5
+        images = whitener.T @ self._root
+        return whitener @ (images / np.abs(images).max()), 0.5
+
+    def compiled(self, functions: Indices) -> kernel.SmoothPiece:
+        return kernel.trace(self._root)

@@ -5,35 +5,32 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..dense import Floats, Indices, row_products
+from ..._core import convex as kernel
+from ..dense import Floats, Indices
 from ..items import Items
-from .piece import SmoothPiece, Tangent
+from .piece import SmoothPiece
 
 
 class Variances(SmoothPiece):
-    """``min_j limit_j / (p_j^T S^-1 p_j)`` over probes ``p_j``, of which there may be very many."""
-
-    curvature = 2.0
+    """``min_j limit_j / (p_j^T S^-1 p_j)``, over probes ``p_j`` that are not all zero. They may be very many."""
 
     def __init__(self, probes: Items, limits: ArrayLike = 1.0) -> None:
         self.probes = probes
         self._limits = np.broadcast_to(np.asarray(limits, dtype=float), len(probes))
-
-    def take(self, indices: Indices) -> Variances:
-        return Variances(self.probes.take(indices), self._limits[indices])
+        self._latest: tuple[Floats | None, Floats] = None, np.empty(0)
 
     def loads(self, whitener: Floats) -> Floats:
-        """Return each probe's variance over its limit."""
-        return self.probes.forms(whitener) / self._limits
+        """Each probe's variance over its limit. Asking again about the same array takes no second pass."""
+        if self._latest[0] is not whitener:
+            self._latest = whitener, self.probes.forms(whitener) / self._limits
+        return self._latest[1]
 
     def value(self, whitener: Floats) -> float:
         return float(1 / self.loads(whitener).max())
 
-    def tangent(self, whitener: Floats) -> Tangent:
-        images = self.probes.times(whitener) / np.sqrt(self._limits)[:, None]
-        values = 1 / row_products(images, images)
-        return Tangent(values, images.T * values)
-
     def ascent(self, whitener: Floats) -> tuple[Floats, float]:
         # By Kiefer and Wolfowitz's theorem the determinant is a good stand-in.
         return whitener, 1.0
+
+    def compiled(self, functions: Indices) -> kernel.SmoothPiece:
+        return kernel.variances(self.probes.dense(functions) / np.sqrt(self._limits[functions, None]))

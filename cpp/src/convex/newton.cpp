@@ -1,0 +1,50 @@
+#include "convex/newton.hpp"
+
+#include "convex/steps.hpp"
+#include "linalg/dense.hpp"
+
+namespace specround::convex {
+namespace {
+
+// Factors a matrix that is semidefinite but for rounding, raising its diagonal by as small a share as will do. Even
+// the first try raises it, because equalities may repeat each other.
+void factor_nearly_definite(const std::function<void(Matrix&)>& build, Matrix& factor) {
+  for (const double shift : {1e-14, 1e-11, 1e-8, 1e-5}) {
+    build(factor);
+    for (double& pivot : factor.diagonal()) pivot = pivot == 0 ? 1 : pivot * (1 + shift);
+    if (cholesky(factor)) return;
+  }
+  throw Breakdown();
+}
+
+}  // namespace
+
+void NewtonSystem::factor(const std::function<void(Matrix&)>& add_hessian, const Matrix& jacobian,
+                          const Vector& softness) {
+  const auto build_hessian = [&](Matrix& hessian) {
+    hessian.setZero(jacobian.rows(), jacobian.rows());
+    add_hessian(hessian);
+  };
+  factor_nearly_definite(build_hessian, lower_);
+
+  images_ = jacobian;
+  solve_lower(lower_, Op::kPlain, images_);
+  const auto build_schur = [&](Matrix& schur) {
+    schur.resize(softness.size(), softness.size());
+    syrk(images_, Op::kTransposed, schur);
+    schur.diagonal() += softness;
+  };
+  factor_nearly_definite(build_schur, schur_);
+}
+
+// For one right-hand side Eigen's substitution is the faster, since BLAS would first pack the whole triangle.
+void NewtonSystem::solve(Vector& f, Vector& g) const {
+  lower_.triangularView<Eigen::Lower>().solveInPlace(f);
+  gemv(images_, Op::kTransposed, f, g, -1, 1);
+  schur_.triangularView<Eigen::Lower>().solveInPlace(g);
+  schur_.transpose().triangularView<Eigen::Upper>().solveInPlace(g);
+  gemv(images_, Op::kPlain, g, f, 1, 1);
+  lower_.transpose().triangularView<Eigen::Upper>().solveInPlace(f);
+}
+
+}  // namespace specround::convex

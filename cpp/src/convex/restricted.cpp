@@ -1,0 +1,114 @@
+#include "convex/restricted.hpp"
+
+#include <algorithm>
+
+#include "convex/steps.hpp"
+#include "linalg/dense.hpp"
+#include "support/vectorise.hpp"
+
+namespace specround::convex {
+namespace {
+
+// The Schur complement is built in tiles of this size, so that the two factors of a tile stay in the cache.
+constexpr Index kTileRows = 256;
+constexpr Index kTileColumns = 64;
+
+SPECROUND_VECTORISED void add_products(const double* a, const double* b, Index size, double* sums) {
+#pragma omp simd
+  for (Index i = 0; i < size; ++i) sums[i] += a[i] * b[i];
+}
+
+// The sum of weights_i v_i v_i^T, for weights of either sign.
+Matrix weighted_sum(const Matrix& vectors, ConstVectorRef weights) {
+  return product(vectors * weights.asDiagonal(), vectors, Op::kPlain, Op::kTransposed);
+}
+
+Vector column_products(const Matrix& a, const Matrix& b) { return a.cwiseProduct(b).colwise().sum(); }
+
+}  // namespace
+
+Matrix Restricted::matrix(const Vector& x) const {
+  return base + weighted_sum(items, x.head(items.cols())) + x[rest_place()] * rest;
+}
+
+Frame::Frame(const Restricted& problem, const Matrix& map, const Matrix& drain)
+    : vectors_(product(map, problem.items)), blocks_{congruence(map, problem.rest)} {
+  if (drain.size() > 0) blocks_.emplace_back(-drain);
+}
+
+Matrix Frame::apply(const Vector& x) const {
+  Index place = vectors_.cols();
+  Matrix image = weighted_sum(vectors_, x.head(place));
+  for (const Matrix& block : blocks_) image += x[place++] * block;
+  return image;
+}
+
+Vector Frame::adjoint(const Matrix& dual) const {
+  Index place = vectors_.cols();
+  Vector products = Vector::Zero(place + 2);
+  products.head(place) = column_products(product(dual, vectors_), vectors_);
+  for (const Matrix& block : blocks_) products[place++] = block.cwiseProduct(dual).sum();
+  return products;
+}
+
+Vector Frame::diagonal_adjoint(const Vector& dual) const {
+  Vector products = Vector::Zero(vectors_.cols() + 2);
+  Index place = 0;
+  for (const auto& vector : vectors_.colwise()) products[place++] = vector.cwiseAbs2().dot(dual);
+  for (const Matrix& block : blocks_) products[place++] = block.diagonal().dot(dual);
+  return products;
+}
+
+Matrix Frame::squares(const Matrix& directions) const {
+  Index place = vectors_.cols();
+  Matrix squares(place + 2, directions.cols());
+  gemm(vectors_, Op::kTransposed, directions, Op::kPlain, squares.topRows(place));
+  squares.topRows(place) = squares.topRows(place).cwiseAbs2();
+  squares.bottomRows(2).setZero();
+  for (const Matrix& block : blocks_) squares.row(place++) = column_products(product(block, directions), directions);
+  return squares;
+}
+
+// Between items of rank one, this is the Hadamard product of U^T U and U^T dual U.
+void Frame::add_schur(const Matrix& dual, Matrix& schur) const {
+  const Index k = vectors_.cols();
+  const bool is_plain = dual.size() == 0;
+  const Matrix weighted = is_plain ? Matrix() : product(dual, vectors_);
+  Matrix first(kTileRows, kTileColumns);
+  Matrix storage(kTileRows, is_plain ? 0 : kTileColumns);
+  Matrix& second = is_plain ? first : storage;
+  for (Index left = 0; left < k; left += kTileColumns) {
+    const Index width = std::min(kTileColumns, k - left);
+    for (Index top = left; top < k; top += kTileRows) {
+      const Index height = std::min(kTileRows, k - top);
+      const auto multiply = [&](const Matrix& right, Matrix& tile) {
+        gemm(vectors_.middleCols(top, height), Op::kTransposed, right.middleCols(left, width), Op::kPlain,
+             tile.topLeftCorner(height, width));
+      };
+      multiply(vectors_, first);
+      if (!is_plain) multiply(weighted, second);
+      for (Index j = 0; j < width; ++j) add_products(&first(0, j), &second(0, j), height, &schur(top, left + j));
+    }
+  }
+  Index place = k;
+  for (const Matrix& block : blocks_) schur.row(place++) += adjoint(is_plain ? block : product(block, dual));
+}
+
+Matrix whitener_of(Matrix a) {
+  if (!cholesky(a)) throw Breakdown();
+  invert_lower(a);
+  return a;
+}
+
+Matrix congruence(const Matrix& map, const Matrix& a) {
+  return product(product(map, a), map, Op::kPlain, Op::kTransposed);
+}
+
+double decline(const Matrix& change, double at_least) {
+  Matrix trial = change;
+  trial.diagonal().array() += at_least;
+  if (cholesky(trial)) return at_least;  // A tenth of the price of the eigenvalues.
+  return std::max(at_least, -eigenvalues(change)[0]);
+}
+
+}  // namespace specround::convex

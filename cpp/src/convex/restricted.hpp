@@ -1,0 +1,70 @@
+// The small dense problem that the interior-point method solves: a relaxation, restricted to a working set.
+#pragma once
+
+#include <vector>
+
+#include "convex/smooth_piece.hpp"
+#include "linalg/matrix.hpp"
+
+namespace specround::convex {
+
+/// Minimise costs . x over 0 <= x <= upper, subject to linear rows and to pieces of
+///
+///     S = base + sum x_i v_i v_i^T + x_rest rest.
+///
+/// x holds the weights of the items, then x_rest, then x_rise. With the level t = floor + x_rise, every smooth function
+/// needs phi(S) >= unit t, and every cone needs S >= unit t K K^T.
+struct Restricted {
+  Matrix items;  ///< The v_i, in columns.
+  Matrix base;
+  Matrix rest;
+  Vector costs;
+  Vector upper;
+  Matrix sides;  ///< The rows are sides^T x >= limits, of which the first n_equalities hold with equality.
+  Vector limits;
+  Index n_equalities = 0;
+  std::vector<SmoothPiece> smooth;
+  std::vector<Matrix> cones;  ///< The K of each.
+  double floor = 0;
+  double unit = 1;
+
+  [[nodiscard]] Index dimension() const { return base.rows(); }
+  [[nodiscard]] Index n_variables() const { return items.cols() + 2; }
+  [[nodiscard]] Index rest_place() const { return items.cols(); }
+  [[nodiscard]] Index rise_place() const { return items.cols() + 1; }
+  [[nodiscard]] double level(const Vector& x) const { return floor + x[rise_place()]; }
+  /// S.
+  [[nodiscard]] Matrix matrix(const Vector& x) const;
+};
+
+/// The linear map from x to G (S - base) G^T - x_rise drain. A_i stands for the image of variable i.
+class Frame {
+ public:
+  Frame() = default;
+  /// An empty `drain` is zero.
+  Frame(const Restricted& problem, const Matrix& map, const Matrix& drain);
+
+  [[nodiscard]] Matrix apply(const Vector& x) const;
+  /// <A_i, dual> for every variable.
+  [[nodiscard]] Vector adjoint(const Matrix& dual) const;
+  [[nodiscard]] Vector diagonal_adjoint(const Vector& dual) const;
+  /// <A_i, d d^T>, with a column for each column d of `directions`.
+  [[nodiscard]] Matrix squares(const Matrix& directions) const;
+  /// Adds <A_i, A_j dual> to the lower triangle of `schur`. An empty `dual` is the identity.
+  void add_schur(const Matrix& dual, Matrix& schur) const;
+
+ private:
+  Matrix vectors_;              // G v_i, in columns.
+  std::vector<Matrix> blocks_;  // The A_i that follow those of the items; any further one is zero.
+};
+
+/// The lower triangular G with G a G^T = I. Throws Breakdown unless a is definite.
+Matrix whitener_of(Matrix a);
+
+/// G a G^T.
+Matrix congruence(const Matrix& map, const Matrix& a);
+
+/// The fastest rate at which I + t change falls in any direction, or `at_least` if that is more.
+double decline(const Matrix& change, double at_least);
+
+}  // namespace specround::convex
