@@ -1,0 +1,125 @@
+"""The convex relaxation of experimental design."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.arguments import Floats, as_number
+from .._base.errors import InfeasibleError
+from .._base.results import Relaxation
+from .._base.run import Progress, Run, Seed
+from .._convex import Determinant, Dominance, Piece, Trace, Variances, Vectors, maximise
+from .._problems.experiment import Experiment, as_experiment
+from ._polytope import additions
+
+
+def experiment(
+    candidates: ArrayLike,
+    budget: float,
+    *,
+    criterion: str = "D",
+    costs: ArrayLike | None = None,
+    max_repeats: ArrayLike | None = 1,
+    fixed: ArrayLike | None = None,
+    prior: ArrayLike | None = None,
+    constraints: Any = None,
+    tol: float = 1e-4,
+    rng: Seed = None,
+    time_limit: float | None = None,
+    progress: Progress = False,
+) -> Relaxation:
+    """Find the best design in which a row may be run a fractional number of times.
+
+    Parameters
+    ----------
+    candidates, budget, criterion, costs, max_repeats, fixed, prior, constraints
+        As for `specround.design_experiment`. With ``max_repeats=None`` and ``budget=1`` the solution is the
+        classical approximate design, a probability vector.
+    tol : float
+        The solver ends once ``value <= (1 + tol) * bound``. Rounding limits it to about 1e-8.
+    rng, time_limit, progress
+        As for every solver. The method uses no random numbers.
+
+    Returns
+    -------
+    Relaxation
+        Weights `x` that meet every limit, their `value`, and a `bound` below which no design's value lies. The bound
+        holds however early the solver stops.
+
+    Raises
+    ------
+    InfeasibleError
+        If every design is singular, or the constraints contradict each other or the budget.
+
+    Examples
+    --------
+    The D-optimal weights for a parabola are equal, at both ends and in the middle.
+
+    >>> import numpy as np, specround as sr
+    >>> t = np.linspace(-1, 1, 5)
+    >>> relaxation = sr.relax.experiment(np.vander(t, 3), 1, max_repeats=None)
+    >>> relaxation.x.round(2).tolist()
+    [0.33, 0.0, 0.33, 0.0, 0.33]
+    """
+    tol = as_number("tol", tol, strict=True)
+    with Run(rng, time_limit, progress) as run:
+        problem = as_experiment(
+            candidates,
+            budget,
+            criterion=criterion,
+            costs=costs,
+            max_repeats=max_repeats,
+            fixed=fixed,
+            prior=prior,
+            constraints=constraints,
+            run=run,
+        )
+        return relax_experiment(problem, tol, run)
+
+
+def relax_experiment(problem: Experiment, tol: float, run: Run) -> Relaxation:
+    """Solves the relaxation of a checked problem, in its whitened coordinates."""
+    polytope = additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows)
+    if problem.criterion in "VG" and not problem.candidates.any():
+        return Relaxation(problem.fixed + polytope.maximise(np.zeros(len(problem.fixed))).x, 0.0, 0.0)
+    if problem.budget == 0 and problem.value(problem.fixed + problem.upper) == np.inf:
+        raise InfeasibleError("a budget of 0 cannot buy a design of full rank; raise it, or give a prior")
+    items = Vectors(problem.candidates, problem.whitener)
+    prior_root = problem.prior_root @ problem.whitener
+    in_hand = items.take(np.flatnonzero(problem.fixed))
+    base = prior_root.T @ prior_root + in_hand.matrix(np.ones(len(in_hand)))
+
+    piece, scale = _objective(problem, items)
+    scale_below = scale * (1 - _whitening_error(problem.whitener))
+
+    def stop(level: float, most: float) -> bool:
+        return run.report("relax", scale / level if level else np.nan, scale_below / most)
+
+    solution = maximise(piece, items, polytope, base=base, tol=tol, stop=stop)
+    x = problem.fixed + solution.x
+    value = problem.value(x)
+    return Relaxation(x, value, min(scale_below / solution.bound, value))
+
+
+def _objective(problem: Experiment, items: Vectors) -> tuple[Piece, float]:
+    """A piece of the whitened matrix ``W.T @ S @ W``, and the number that it divides to give the criterion."""
+    whitener, (m, n) = problem.whitener, problem.candidates.shape
+    if problem.criterion == "D":
+        return Determinant(), float(np.exp(2 * np.linalg.slogdet(whitener)[1] / n))
+    if problem.criterion == "G":
+        return Variances(items), 1.0
+    if problem.criterion == "V":
+        return Trace(items.matrix(np.ones(m))), 1 / m
+    peak = float(np.abs(whitener).max())
+    identity = (whitener / peak).T @ (whitener / peak)
+    return (Trace(identity), peak * peak / n) if problem.criterion == "A" else (Dominance(identity), peak * peak)
+
+
+def _whitening_error(whitener: Floats) -> float:
+    """The relative error that rounding leaves in a criterion: it grows with the condition of the scaled columns."""
+    balanced = whitener / np.abs(whitener).max(axis=1, keepdims=True)
+    condition = np.linalg.norm(np.linalg.norm(np.linalg.inv(balanced), axis=0)[:, None] * balanced)
+    return min(float(8 * np.finfo(float).eps * condition), 0.5)
