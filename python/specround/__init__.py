@@ -5,6 +5,7 @@ from ._base.errors import InfeasibleError, SearchError
 from ._base.graph import Graph
 from ._base.results import Design, Relaxation, Rounding, Sparsifier
 from ._files import read_candidates, read_graph
+from ._solvers.experiment import design_experiment, evaluate_experiment
 
 __version__ = "0.1.0"
 
@@ -16,6 +17,8 @@ __all__ = [
     "Rounding",
     "SearchError",
     "Sparsifier",
+    "design_experiment",
+    "evaluate_experiment",
     "read_candidates",
     "read_graph",
     "relax",

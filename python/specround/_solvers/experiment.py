@@ -1,0 +1,197 @@
+"""Experimental design: relax, round, improve by exchanges, and certify."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base.arguments import Floats, Integers, as_vector
+from .._base.errors import InfeasibleError, SearchError
+from .._base.results import OPTIMAL_GAP, Design, make_design
+from .._base.run import Progress, Run, Seed
+from .._core.experiment import Start
+from .._problems.budget import BUDGET_TOLERANCE
+from .._problems.experiment import Experiment, as_experiment
+from .._problems.information import as_candidates, as_criterion, as_prior_root, criterion_value
+from ..relax._experiment import relax_experiment
+
+# The share of a time limit that the relaxation may take.
+_RELAXATION_SHARE = 0.5
+
+
+def design_experiment(
+    candidates: ArrayLike,
+    budget: float,
+    *,
+    criterion: str = "D",
+    costs: ArrayLike | None = None,
+    max_repeats: ArrayLike | None = 1,
+    fixed: ArrayLike | None = None,
+    prior: ArrayLike | None = None,
+    constraints: Any = None,
+    effort: float = 1.0,
+    rng: Seed = None,
+    time_limit: float | None = None,
+    progress: Progress = False,
+) -> Design:
+    """Choose the most informative runs within a budget, and prove how near the best they are.
+
+    Parameters
+    ----------
+    candidates : array_like, shape (m, n)
+        The model matrix, with a row ``v`` for each run that could be made.
+    budget : float
+        The most that the runs may cost; with the default costs, their number.
+    criterion : {"D", "A", "E", "V", "I", "G"}
+        What to minimise, where ``S`` is the prior plus the sum of ``v v^T`` over the runs. D is ``det(S)^(-1/n)``,
+        A is ``tr(S^-1) / n`` and E is ``1 / lambda_min(S)``. V, also called I, is the mean of ``v^T S^-1 v`` over
+        all candidates, and G its maximum.
+    costs : array_like, shape (m,), optional
+        The cost of one run of each row, by default 1.
+    max_repeats : int, array_like of shape (m,), or None
+        How often a row may be run in all. None sets no limit.
+    fixed : array_like of bool, shape (m,), optional
+        Rows that were already run once. That run is in every answer and costs nothing.
+    prior : float or array_like of shape (n, n), optional
+        Information in hand: a positive semidefinite matrix, or a multiple of the identity.
+    constraints : scipy.optimize.LinearConstraint or a list of them, optional
+        Limits on the counts ``z``, fixed runs included.
+    effort : float
+        Scales the work of the search. 0 gives the quickest sound answer.
+    rng : int or numpy.random.Generator, optional
+        The same seed gives the same design.
+    time_limit : float, optional
+        Seconds after which the best design so far is returned.
+    progress : bool or callable
+        True draws a bar on stderr. A callable is told the stage, value and bound, and stops the search by returning
+        True.
+
+    Returns
+    -------
+    Design
+        ``candidates[design.indices]`` are the runs, and no design within the limits has a value below ``design.bound``.
+
+    Raises
+    ------
+    InfeasibleError
+        If columns are dependent and no prior makes up for it, the budget is too small for full rank, or the
+        constraints cannot be met.
+    SearchError
+        If no design that was found has full rank in floating point.
+
+    Examples
+    --------
+    A parabola is best fitted from both ends and the middle, equally often.
+
+    >>> import numpy as np, specround as sr
+    >>> t = np.linspace(-1, 1, 21)
+    >>> design = sr.design_experiment(np.vander(t, 3), 6, max_repeats=None, rng=0)
+    >>> t[design.indices].tolist(), design.status
+    ([-1.0, -1.0, 0.0, 0.0, 1.0, 1.0], 'optimal')
+    """
+    with Run(rng, time_limit, progress, effort) as run:
+        problem = as_experiment(
+            candidates,
+            budget,
+            criterion=criterion,
+            costs=costs,
+            max_repeats=max_repeats,
+            fixed=fixed,
+            prior=prior,
+            constraints=constraints,
+            run=run,
+        ).in_whole_runs()
+        with run.share(_RELAXATION_SHARE):
+            relaxation = relax_experiment(problem, _tolerance(problem.criterion, run.effort), run)
+        bound = max(relaxation.bound, problem.evident_bound())
+        z, is_exhaustive = search(problem, relaxation.x, bound, run)
+        value = _verified_value(problem, z)
+        violations = problem.rows.violations(z)
+        if is_exhaustive and violations:
+            raise _no_whole_design(problem, z)
+        bound = value if is_exhaustive else bound
+        was_stopped = run.stopped
+        run.report("done", value, min(bound, value))
+    return make_design(
+        z,
+        cost=problem.cost(z),
+        value=value,
+        x=relaxation.x,
+        bound=bound,
+        maximise=False,
+        violations=violations,
+        stopped=was_stopped,
+    )
+
+
+def evaluate_experiment(
+    candidates: ArrayLike, z: ArrayLike, *, criterion: str = "D", prior: ArrayLike | None = None
+) -> float:
+    """Return the criterion of a design, whoever made it.
+
+    Parameters
+    ----------
+    candidates, criterion, prior
+        As for `design_experiment`.
+    z : array_like, shape (m,)
+        How often each row is run. Fractions are allowed. From a list of rows, ``np.bincount(rows, minlength=m)``
+        makes it.
+
+    Returns
+    -------
+    float
+        Lower is better; infinite if the design is singular.
+
+    Examples
+    --------
+    >>> import specround as sr
+    >>> round(sr.evaluate_experiment([[1, -1], [1, 0], [1, 1]], [1, 0, 1], criterion="A"), 6)
+    0.5
+    """
+    matrix = as_candidates(candidates)
+    weights = as_vector("z", z, len(matrix), lowest=0.0)
+    return criterion_value(as_criterion(criterion), matrix, weights, as_prior_root(prior, matrix.shape[1]))
+
+
+def search(
+    problem: Experiment, x: Floats, bound: float, run: Run, kinds: Sequence[Start] = ()
+) -> tuple[Integers, bool]:
+    """The best design found from `x`, and whether all were tried. `kinds` replaces the usual mixture of starts."""
+    run.report("improve", bound=bound)
+    with run.control() as control:
+        found = problem.model.design(x, (), bound * (1 + OPTIMAL_GAP / 2), run.effort, kinds, control)
+    if found is None:
+        raise SearchError(
+            "every design found within the budget is singular in floating point; raise the budget or give a prior"
+        )
+    return found
+
+
+def _tolerance(criterion: str, effort: float) -> float:
+    """The gap to ask of the relaxation. Whole runs usually leave a far larger one."""
+    usual = 1e-3 if criterion in "EG" else 1e-4
+    return usual / min(max(effort, 0.03), 10.0)
+
+
+def _verified_value(problem: Experiment, z: Integers) -> float:
+    """The value of `z` from the inputs alone, once it is seen to keep the limits that are never missed."""
+    added = z - problem.fixed
+    is_affordable = problem.cost(z) <= problem.budget * (1 + BUDGET_TOLERANCE)
+    if not (is_affordable and np.all((added >= 0) & (added <= problem.upper))):
+        raise SearchError("the search returned a design beyond the budget or max_repeats")
+    value = problem.value(z)
+    if not 0 < value < math.inf:
+        raise SearchError(f"the design's value is {value} in floating point; rescale the columns or give a prior")
+    return value
+
+
+def _no_whole_design(problem: Experiment, nearest: Integers) -> InfeasibleError:
+    missed = ", ".join(map(str, np.flatnonzero(problem.rows.misses(nearest))))
+    return InfeasibleError(
+        f"no design of whole runs, of full rank and within the budget, meets the constraints: "
+        f"the nearest misses row {missed}"
+    )
