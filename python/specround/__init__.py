@@ -6,6 +6,7 @@ from ._base.graph import Graph
 from ._base.results import Design, Relaxation, Rounding, Sparsifier
 from ._files import read_candidates, read_graph
 from ._solvers.experiment import design_experiment, evaluate_experiment
+from ._solvers.network import design_network
 
 __version__ = "0.1.0"
 
@@ -18,6 +19,7 @@ __all__ = [
     "SearchError",
     "Sparsifier",
     "design_experiment",
+    "design_network",
     "evaluate_experiment",
     "read_candidates",
     "read_graph",

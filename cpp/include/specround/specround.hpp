@@ -2,4 +2,5 @@
 #pragma once
 
 #include "specround/experiment.hpp"
+#include "specround/network.hpp"
 #include "specround/types.hpp"

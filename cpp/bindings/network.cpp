@@ -1,0 +1,82 @@
+#include "specround/network.hpp"
+
+#include <pybind11/stl.h>
+
+#include "bindings.hpp"
+#include "constraints.hpp"
+#include "cuts/separation.hpp"
+
+namespace specround::bindings {
+namespace {
+
+std::vector<cuts::Edge> to_edges(const Array<Index>& ends) {
+  const auto view = ends.unchecked<2>();
+  std::vector<cuts::Edge> edges(view.shape(0));
+  for (Index e = 0; e < view.shape(0); ++e) edges[e] = {static_cast<int>(view(e, 0)), static_cast<int>(view(e, 1))};
+  return edges;
+}
+
+/// From an object with the arrays `ends` and `values`.
+std::vector<PairValue> to_pairs(const py::handle& pairs) {
+  const auto values = pairs.attr("values").cast<Array<double>>();
+  std::vector<PairValue> converted;
+  for (const auto [u, v] : to_edges(pairs.attr("ends").cast<Array<Index>>())) {
+    converted.push_back({u, v, values.at(converted.size())});
+  }
+  return converted;
+}
+
+double everywhere(const py::handle& pairs) { return pairs.attr("everywhere").cast<double>(); }
+
+py::tuple violated_cuts(int n_nodes, const Array<Index>& ends, const Array<double>& capacities,
+                        const py::object& demands, double slack) {
+  const auto found = without_gil([&, edges = to_edges(ends), least = everywhere(demands), pairs = to_pairs(demands)] {
+    return cuts::violated_cuts(n_nodes, edges, as_span(capacities), least, pairs, slack);
+  });
+  std::vector<int> starts{0};
+  std::vector<int> vertices;
+  std::vector<double> amounts;
+  for (const auto& [side, demand] : found) {
+    vertices.insert(vertices.end(), side.begin(), side.end());
+    starts.push_back(static_cast<int>(vertices.size()));
+    amounts.push_back(demand);
+  }
+  return py::make_tuple(to_array(starts), to_array(vertices), to_array(amounts));
+}
+
+Array<double> crossing_prices(const Array<Index>& ends, const Array<int>& offsets, const Array<int>& sides,
+                              const Array<double>& prices) {
+  return to_array(without_gil([&, edges = to_edges(ends)] {
+    return cuts::crossing_prices(edges, as_span(offsets), as_span(sides), as_span(prices));
+  }));
+}
+
+py::tuple design(const Graph& graph, const py::object& problem, const std::vector<Array<Index>>& starts,
+                 const Array<double>& ranking, double good_enough, double effort, const Control& control) {
+  NetworkRequirements wanted{.connectivity = static_cast<Index>(everywhere(problem.attr("connectivity"))),
+                             .pair_connectivity = to_pairs(problem.attr("connectivity")),
+                             .max_resistance = everywhere(problem.attr("max_resistance")),
+                             .pair_resistance = to_pairs(problem.attr("max_resistance")),
+                             .max_total_resistance = problem.attr("max_total_resistance").cast<double>(),
+                             .min_algebraic_connectivity = problem.attr("min_algebraic_connectivity").cast<double>(),
+                             .max_degree = to_vector(problem.attr("max_degree").cast<Array<double>>()),
+                             .constraints = to_constraints(problem.attr("rows"))};
+  const auto matrices = problem.attr("dominate").cast<std::vector<Array<double>>>();
+  for (const Array<double>& matrix : matrices) wanted.dominate.push_back(as_matrix(matrix));
+  NetworkOptions options{.ranking = to_vector(ranking), .good_enough = good_enough, .effort = effort};
+  for (const Array<Index>& start : starts) options.starts.push_back(to_vector(start));
+
+  const Network found = without_gil([&] { return design_network(graph, wanted, options, control); });
+  return py::make_tuple(to_array(found.z), found.exhaustive);
+}
+
+void define(py::module_& module) {
+  module.def("violated_cuts", &violated_cuts);
+  module.def("crossing_prices", &crossing_prices);
+  module.def("design", &design);
+}
+
+const Submodule registered("network", define);
+
+}  // namespace
+}  // namespace specround::bindings

@@ -1,0 +1,133 @@
+#include "cuts/separation.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "support/disjoint_sets.hpp"
+
+namespace specround::cuts {
+namespace {
+
+// Cuts taken for one pair in one call. Each lies beyond the last, so the relaxation learns about a
+// whole stretch of a path at once.
+constexpr int kNestedCuts = 8;
+
+/// Keeps each cut once, by its smaller side, with the largest demand seen.
+class CutSet {
+ public:
+  explicit CutSet(int n_nodes) : n_nodes_(n_nodes) {}
+
+  void insert(std::vector<int> side, double demand) {
+    std::ranges::sort(side);
+    const int excess = 2 * static_cast<int>(side.size()) - n_nodes_;
+    if (excess > 0 || (excess == 0 && side.front() != 0)) side = complement(side);
+    double& known = demands_[std::move(side)];
+    known = std::max(known, demand);
+  }
+
+  [[nodiscard]] std::vector<Cut> cuts() const {
+    std::vector<Cut> cuts;
+    cuts.reserve(demands_.size());
+    for (const auto& [side, demand] : demands_) cuts.push_back({side, demand});
+    return cuts;
+  }
+
+ private:
+  [[nodiscard]] std::vector<int> complement(const std::vector<int>& side) const {
+    std::vector<int> rest;
+    for (int vertex = 0; vertex < n_nodes_; ++vertex) {
+      if (!std::ranges::binary_search(side, vertex)) rest.push_back(vertex);
+    }
+    return rest;
+  }
+
+  int n_nodes_;
+  std::map<std::vector<int>, double> demands_;
+};
+
+// Hao and Orlin's scheme: each vertex in turn sends flow to all earlier ones, and then joins them.
+// Whichever cut is violated, the first vertex on its far side falls short. The flow is kept, as it
+// is a circulation once its source has been merged, and so most augmenting paths are short.
+// Calls `report` with each such vertex, and gives up with false as soon as that returns false.
+template <class Report>
+bool sweep(FlowNetwork& network, double demand, double slack, Report report) {
+  if (demand <= 0) return true;
+  const std::vector<int> order = network.depth_first_order();
+  for (const int vertex : order) {
+    const bool falls_short =
+        vertex != order.front() && network.push(vertex, FlowNetwork::kMerged, demand) < demand - slack;
+    if (falls_short && !report(vertex)) return false;
+    network.merge(vertex);
+  }
+  return true;
+}
+
+void separate_pair(FlowNetwork& network, PairValue pair, double slack, CutSet& found) {
+  std::vector<int> widened;
+  double flow = network.push(pair.u, pair.v, pair.value);
+  for (int round = 0; round < kNestedCuts && flow < pair.value - slack; ++round) {
+    for (const auto& side : {network.source_side(pair.u), network.sink_side(pair.v)}) {
+      found.insert(side, pair.value);
+      for (const int edge : network.boundary(side)) widened.push_back(edge), network.widen(edge, 1);
+    }
+    flow += network.push(pair.u, pair.v, pair.value - flow);
+  }
+  network.clear_flow();
+  for (const int edge : widened) network.widen(edge, -1);
+}
+
+}  // namespace
+
+std::vector<Cut> violated_cuts(int n_nodes, std::span<const Edge> edges, std::span<const double> capacities,
+                               double everywhere, std::span<const PairValue> pairs, double slack) {
+  FlowNetwork network(n_nodes, edges);
+  for (int edge = 0; edge < std::ssize(edges); ++edge) network.open(edge, capacities[edge]);
+  CutSet found(n_nodes);
+  for (const PairValue pair : essential_demands(n_nodes, everywhere, pairs)) {
+    separate_pair(network, pair, slack, found);
+  }
+  sweep(network, everywhere, slack, [&](int vertex) {
+    found.insert(network.source_side(vertex), everywhere);
+    return true;
+  });
+  return found.cuts();
+}
+
+bool joins_all_pairs(FlowNetwork& network, double demand) {
+  return sweep(network, demand, 0, [](int /*vertex*/) { return false; });
+}
+
+std::vector<PairValue> essential_demands(int n_nodes, double everywhere, std::span<const PairValue> pairs) {
+  std::vector<PairValue> sorted(pairs.begin(), pairs.end());
+  std::ranges::stable_sort(sorted, std::greater{}, &PairValue::value);
+  DisjointSets trees(n_nodes);
+  std::vector<PairValue> forest;
+  for (const PairValue pair : sorted) {
+    if (pair.value > everywhere && trees.unite(pair.u, pair.v)) forest.push_back(pair);
+  }
+  return forest;
+}
+
+std::vector<double> crossing_prices(std::span<const Edge> edges, std::span<const int> offsets,
+                                    std::span<const int> sides, std::span<const double> prices) {
+  std::vector<double> totals;
+  totals.reserve(edges.size());
+  for (const auto [u, v] : edges) {
+    double total = 0;
+    int i = offsets[u];
+    int j = offsets[v];
+    while (i < offsets[u + 1] && j < offsets[v + 1]) {
+      if (sides[i] == sides[j]) {
+        ++i, ++j;
+      } else {
+        total += prices[sides[i] < sides[j] ? sides[i++] : sides[j++]];
+      }
+    }
+    for (; i < offsets[u + 1]; ++i) total += prices[sides[i]];
+    for (; j < offsets[v + 1]; ++j) total += prices[sides[j]];
+    totals.push_back(total);
+  }
+  return totals;
+}
+
+}  // namespace specround::cuts

@@ -1,0 +1,139 @@
+#include "network/limits.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace specround::network {
+namespace {
+
+// A row is met if it is missed by less than this, in units of its largest coefficient.
+constexpr double kRowTolerance = 1e-10;
+
+// Factors on a row's penalty after a sweep that ends with it missed, and met. They balance when it
+// is missed one time in five, so that the search works on both sides of a row that binds.
+constexpr double kRaise = 1.2;
+constexpr double kLower = 0.955;
+constexpr double kLeastPenalty = 0.05;  // times the usual one
+constexpr double kMostPenalty = 1e9;
+
+}  // namespace
+
+Limits::Limits(const Pool& pool, const NetworkRequirements& wanted) : columns_(pool.size()) {
+  const LinearConstraints& linear = wanted.constraints;
+  for (std::size_t row = 0; row < linear.lower.size(); ++row) {
+    rows_.push_back({linear.lower[row], linear.upper[row]});
+  }
+  const int first_degree_row = static_cast<int>(rows_.size());
+  for (const double limit : wanted.max_degree) rows_.push_back({-kInfinity, std::floor(limit)});
+
+  std::vector<double> largest(rows_.size());
+  for (int edge = 0; edge < pool.size(); ++edge) {
+    std::vector<Entry>& column = columns_[edge];
+    if (first_degree_row > 0) {
+      const int item = pool.original[edge];
+      for (auto k = linear.starts[item]; k < linear.starts[item + 1]; ++k) {
+        column.push_back({static_cast<int>(linear.rows[k]), linear.coefficients[k]});
+      }
+    }
+    if (const auto [u, v] = pool.edges[edge]; !wanted.max_degree.empty() && u != v) {
+      column.insert(column.end(), {{first_degree_row + u, 1}, {first_degree_row + v, 1}});
+    }
+    for (const auto [row, value] : column) largest[row] = std::max(largest[row], std::abs(value));
+  }
+
+  std::ranges::replace(largest, 0.0, 1.0);
+  for (std::vector<Entry>& column : columns_) {
+    for (Entry& entry : column) entry.value /= largest[entry.row];
+  }
+  for (std::size_t row = 0; row < rows_.size(); ++row) {
+    rows_[row].lower = rows_[row].lower / largest[row] - kRowTolerance;
+    rows_[row].upper = rows_[row].upper / largest[row] + kRowTolerance;
+  }
+  shift_.resize(rows_.size());
+}
+
+std::vector<double> Limits::levels(const Selection& z) const {
+  std::vector<double> levels(rows_.size());
+  for (std::size_t edge = 0; edge < z.size(); ++edge) {
+    if (!z[edge]) continue;
+    for (const auto [row, value] : columns_[edge]) levels[row] += value;
+  }
+  return levels;
+}
+
+double Limits::violation(const Selection& z) const {
+  const std::vector<double> level = levels(z);
+  double total = 0;
+  for (std::size_t row = 0; row < rows_.size(); ++row) total += rows_[row].miss(level[row]);
+  return total;
+}
+
+bool Limits::attainable(const Selection& least, const Selection& most) const {
+  if (rows_.empty()) return true;
+  std::vector<double> low = levels(least);
+  std::vector<double> high = low;
+  for (std::size_t edge = 0; edge < least.size(); ++edge) {
+    if (least[edge] == most[edge]) continue;
+    for (const auto [row, value] : columns_[edge]) (value < 0 ? low : high)[row] += value;
+  }
+  for (std::size_t row = 0; row < rows_.size(); ++row) {
+    if (low[row] > rows_[row].upper || high[row] < rows_[row].lower) return false;
+  }
+  return true;
+}
+
+void Limits::follow(const Selection& z, double penalty) {
+  const std::vector<double> level = levels(z);
+  n_missed_ = 0;
+  for (std::size_t row = 0; row < rows_.size(); ++row) {
+    rows_[row].level = level[row];
+    rows_[row].penalty = penalty;
+    n_missed_ += rows_[row].missed();
+  }
+  relief_ = usual_penalty_ = penalty;
+}
+
+double Limits::violation() const {
+  double total = 0;
+  if (met()) return total;
+  for (const Row& row : rows_) total += row.miss(row.level);
+  return total;
+}
+
+double Limits::price(const Move& move) {
+  if (rows_.empty()) return 0;
+  for (const auto [edge, sign] : move) {
+    for (const auto [row, value] : columns_[edge]) shift_[row] += sign * value;
+  }
+  double change = 0;
+  for (const Move::Flip flip : move) {
+    for (const Entry entry : columns_[flip.edge]) {
+      const Row& row = rows_[entry.row];
+      const double shift = std::exchange(shift_[entry.row], 0);
+      change += row.penalty * (row.miss(row.level + shift) - row.miss(row.level));
+    }
+  }
+  return change;
+}
+
+void Limits::apply(const Move& move) {
+  for (const auto [edge, sign] : move) {
+    for (const Entry entry : columns_[edge]) {
+      Row& row = rows_[entry.row];
+      n_missed_ -= row.missed();
+      row.level += sign * entry.value;
+      n_missed_ += row.missed();
+    }
+  }
+}
+
+void Limits::adapt_penalties() {
+  relief_ = 0;
+  for (Row& row : rows_) {
+    row.penalty = std::clamp(row.penalty * (row.missed() ? kRaise : kLower), kLeastPenalty * usual_penalty_,
+                             kMostPenalty * usual_penalty_);
+    if (row.missed()) relief_ = std::max(relief_, row.penalty * std::min(row.miss(row.level), 1.0));
+  }
+}
+
+}  // namespace specround::network

@@ -1,0 +1,200 @@
+#include "network/search.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <ranges>
+
+#include "network/exhaustive.hpp"
+#include "network/tune.hpp"
+#include "support/checks.hpp"
+#include "support/disjoint_sets.hpp"
+#include "support/parallel.hpp"
+
+namespace specround::network {
+namespace {
+
+// Candidate edges a vertex. Cuts are met by near neighbours, while a long edge can be the best way to lower a
+// resistance or to meet a row.
+const int kFewCandidates = tune("FEW", 12);
+const int kManyCandidates = tune("MANY", 64);
+
+// Up to this many free edges all choices are tried, for at most so many operations a unit of effort.
+constexpr int kMostEnumerated = 48;
+constexpr double kEnumerationWork = 3e7;
+
+// Each round makes this many annealing runs from the best network, side by side.
+const int kRunsPerRound = tune("LANES", 4);
+
+/// The free edges, the most promising first.
+std::vector<int> rank_edges(const Graph& graph, const std::vector<double>& ranking) {
+  std::vector<std::tuple<double, double, int>> keys;
+  for (int edge = 0; edge < graph.n_edges(); ++edge) {
+    if (graph.is_fixed(edge) || graph.is_loop(edge)) continue;
+    keys.emplace_back(ranking.empty() ? 0 : ranking[edge], graph.cost(edge), edge);
+  }
+  std::ranges::sort(keys);
+  std::vector<int> order(keys.size());
+  std::ranges::transform(keys, order.begin(), [](const auto& key) { return std::get<int>(key); });
+  return order;
+}
+
+/// A pool that holds the starts and is large enough to meet the requirements.
+Pool make_pool(const Graph& graph, const NetworkRequirements& wanted, const NetworkOptions& options) {
+  const std::vector<int> order = rank_edges(graph, options.ranking);
+  Selection started(graph.n_edges());
+  for (const Counts& start : options.starts) {
+    for (const int edge : order) started[edge] |= start[edge] > 0;
+  }
+  const bool local = !is_electrical(wanted) && wanted.constraints.lower.empty();
+  const std::vector<int> least = least_degrees(static_cast<int>(graph.n_nodes), wanted);
+  Index per_node = (local ? kFewCandidates : kManyCandidates) + (2 * Index{std::ranges::max(least)});
+  if (std::ssize(order) <= kMostEnumerated) per_node = kMostEnumerated;
+  for (;; per_node *= 2) {
+    Pool pool(graph, order, started, per_node);
+    if (all_hold(make_requirements(pool, wanted), Selection(pool.size(), 1))) return pool;
+    require(!pool.has_all_edges, "the requirements do not hold even with every edge chosen");
+  }
+}
+
+class Search {
+ public:
+  Search(const Pool& pool, const NetworkRequirements& wanted, Monitor& monitor)
+      : pool_(pool),
+        wanted_(wanted),
+        monitor_(monitor),
+        requirements_(make_requirements(pool, wanted)),
+        limits_(pool, wanted),
+        electrical_(is_electrical(wanted)) {}
+
+  [[nodiscard]] const Outcome& best() const { return best_; }
+
+  void start_from(const Selection& z) { offer(annealer().prune(complete(z), monitor_)); }
+
+  bool enumerate(double effort) {
+    const double n = pool_.n_nodes;
+    const double work_per_node = pool_.size() + n + (electrical_ ? (n * n) + (n * n * n / 100) : 0);
+    return search_exhaustively(pool_, wanted_, effort * kEnumerationWork / work_per_node, monitor_, best_);
+  }
+
+  void anneal(double effort, double good_enough) {
+    const double n_rounds = std::ceil(std::sqrt(effort) * tune("ROUNDS", electrical_ ? 2 : 4));
+    for (int round = 0; round < n_rounds; ++round) {
+      if (best_.violation == 0 && best_.cost <= good_enough) return;
+      if (monitor_.should_stop()) return;
+      std::vector<Outcome> found(kRunsPerRound);
+      parallel_for(kRunsPerRound, monitor_, [&](Index run) {
+        Annealer walker(pool_, wanted_, Random(monitor_.seed(), n_streams_ + run));
+        const double heat = std::pow(tune("COOL", 0.5), (run + 0.0) / kRunsPerRound + round / n_rounds);
+        found[run] = walker.prune(walker.run(best_, schedule(effort / n_rounds, heat), monitor_), monitor_);
+      });
+      n_streams_ += kRunsPerRound;
+      if (tune("V", 0)) {
+        for (auto& f : found) fprintf(stderr, "%.1f(%.2g) ", f.cost, f.violation);
+        fprintf(stderr, " from %.1f\n", best_.cost);
+      }
+      for (Outcome& outcome : found) offer(std::move(outcome));
+    }
+  }
+
+ private:
+  Annealer annealer() { return {pool_, wanted_, Random(monitor_.seed(), n_streams_++)}; }
+
+  [[nodiscard]] Outcome outcome_of(const Selection& z) const { return {z, limits_.violation(z), pool_.cost(z)}; }
+
+  /// Adds the shortest run of best edges that makes the requirements hold.
+  Outcome complete(const Selection& start) {
+    const auto with_first = [&](int count) {
+      Selection z = start;
+      std::fill_n(z.begin(), count, 1);
+      return z;
+    };
+    if (all_hold(requirements_, start)) return outcome_of(start);
+    int too_few = pool_.n_fixed;
+    int enough = pool_.size();
+    while (enough - too_few > 1) {
+      monitor_.should_stop();  // There is no answer yet, but the callback may throw.
+      const int count = std::midpoint(too_few, enough);
+      (all_hold(requirements_, with_first(count)) ? enough : too_few) = count;
+    }
+    return outcome_of(with_first(enough));
+  }
+
+  [[nodiscard]] Schedule schedule(double effort, double heat) const {
+    const auto n_chosen = std::count(best_.z.begin() + pool_.n_fixed, best_.z.end(), 1);
+    double unit = best_.cost / static_cast<double>(std::max<Index>(n_chosen, 1));
+    if (unit == 0) unit = std::max(std::ranges::max(pool_.costs), 1.0);
+    // An accepted move costs n^2 where there is an inverse to update.
+    const double size = pool_.n_nodes / 200.0;
+    const double sweeps = electrical_ ? tune("SWEEPS", 800) / std::max(size * size, 1.0) : tune("SWEEPS", 200);
+    return {.n_sweeps = static_cast<int>(std::clamp(effort * sweeps, 2.0, 1e9)),
+            .unit = unit,
+            .first_temperature = unit * heat * tune("T0", 0.4),
+            .last_temperature = unit * tune("T1", 0.04),
+            .first_barrier = unit * heat * tune("B0", 0.6),
+            .last_barrier = unit * tune("B1", 0.02)};
+  }
+
+  /// Keeps the better of `other` and the best, and takes from the worse whichever of its differences help. Networks
+  /// differ in separate patches, and on a large graph even the worse one wins some of them.
+  void offer(Outcome other) {
+    if (best_.beaten_by(other.violation, other.cost)) std::swap(best_, other);
+    for (const std::vector<int>& patch : patches(other.z)) {
+      double saving = 0;
+      for (const int edge : patch) saving += best_.z[edge] ? pool_.costs[edge] : -pool_.costs[edge];
+      if ((saving <= 0 && best_.violation == 0) || monitor_.should_stop()) continue;
+      Selection z = best_.z;
+      for (const int edge : patch) z[edge] ^= 1;
+      Outcome child = outcome_of(z);
+      if (best_.beaten_by(child.violation, child.cost) && all_hold(requirements_, z)) best_ = std::move(child);
+    }
+    if (best_.violation == 0) monitor_.report({.stage = "improve", .value = best_.cost});
+  }
+
+  /// The connected components of the edges on which `z` and the best differ.
+  [[nodiscard]] std::vector<std::vector<int>> patches(const Selection& z) const {
+    DisjointSets components(pool_.n_nodes);
+    std::vector<int> differing;
+    for (int edge = 0; edge < std::ssize(z); ++edge) {
+      if (z[edge] == best_.z[edge]) continue;
+      differing.push_back(edge);
+      components.unite(pool_.edges[edge].u, pool_.edges[edge].v);
+    }
+    std::vector<std::vector<int>> patches(pool_.n_nodes);
+    for (const int edge : differing) patches[components.find(pool_.edges[edge].u)].push_back(edge);
+    std::erase_if(patches, [](const std::vector<int>& patch) { return patch.empty(); });
+    return patches;
+  }
+
+  const Pool& pool_;
+  const NetworkRequirements& wanted_;
+  Monitor& monitor_;
+  Requirements requirements_;
+  Limits limits_;
+  bool electrical_;
+  std::uint64_t n_streams_ = 0;
+  Outcome best_{.violation = kInfinity};
+};
+
+}  // namespace
+
+Network search(const Graph& graph, const NetworkRequirements& wanted, const NetworkOptions& options, Monitor& monitor) {
+  const Pool pool = make_pool(graph, wanted, options);
+  Search search(pool, wanted, monitor);
+  if (options.starts.empty()) search.start_from(pool.restrict(Counts(graph.n_edges())));
+  for (const Counts& start : options.starts) search.start_from(pool.restrict(start));
+
+  const bool tiny = pool.has_all_edges && pool.n_free() <= kMostEnumerated;
+  const bool exhaustive = tiny && search.enumerate(std::max(options.effort, 0.01));
+  if (!exhaustive && pool.n_free() > 0) search.anneal(options.effort, options.good_enough);
+
+  const Outcome& best = search.best();
+  Counts z(graph.n_edges());
+  for (int edge = 0; edge < pool.size(); ++edge) z[pool.original[edge]] = best.z[edge];
+  return {.z = std::move(z),
+          .cost = best.cost,
+          .within_limits = best.violation == 0,
+          .exhaustive = exhaustive,
+          .stopped = monitor.stopped()};
+}
+
+}  // namespace specround::network

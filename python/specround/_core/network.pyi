@@ -1,0 +1,23 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import Control, Graph
+
+def violated_cuts(
+    n_nodes: int, ends: ArrayLike, capacities: ArrayLike, demands: object, slack: float, /
+) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]: ...
+def crossing_prices(
+    ends: ArrayLike, offsets: ArrayLike, sides: ArrayLike, prices: ArrayLike, /
+) -> NDArray[np.float64]: ...
+def design(
+    graph: Graph,
+    problem: object,
+    starts: Sequence[ArrayLike],
+    ranking: ArrayLike,
+    good_enough: float,
+    effort: float,
+    control: Control,
+    /,
+) -> tuple[NDArray[np.intp], bool]: ...

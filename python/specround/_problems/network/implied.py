@@ -1,0 +1,59 @@
+"""What every integer answer satisfies though a fractional one need not, which makes for better bounds."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+import numpy as np
+import scipy.sparse
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from ..._base.arguments import Mask
+from .statement import NetworkProblem, PairValues
+
+# A ratio this little above a whole number is not rounded up past it, as requirements are met only to a tolerance.
+_MARGIN = 1e-5
+
+
+def with_implied_connectivity(problem: NetworkProblem) -> NetworkProblem:
+    """The same problem, with the paths that its requirements on the Laplacian force.
+
+    A cut of k edges has conductance at most k w, for w the largest weight. So the resistance across it is at least
+    1 / (k w), and with s vertices on one side ``lambda_2 <= k w n / (s (n - s)) <= k w n / (n - 1)``.
+    """
+    if not problem.is_electrical:
+        return problem
+    n_nodes, heaviest = problem.graph.n_nodes, problem.graph.weights.max()
+    paths, limits = problem.connectivity, problem.max_resistance
+    conductance = max(
+        1 / limits.everywhere,
+        (n_nodes - 1) / problem.max_total_resistance,
+        problem.min_algebraic_connectivity * (n_nodes - 1) / n_nodes,
+    )
+    everywhere = max(paths.everywhere, problem.spans, math.ceil(conductance / heaviest * (1 - _MARGIN)))
+    between = np.maximum(np.ceil((1 - _MARGIN) / (limits.values * heaviest)), 1)
+    implied = PairValues(float(everywhere), np.vstack([paths.ends, limits.ends]), np.append(paths.values, between))
+    return dataclasses.replace(problem, connectivity=implied)
+
+
+def cheapest_tree(problem: NetworkProblem) -> Mask:
+    """The fixed edges, and the cheapest ones that make them connected."""
+    graph = problem.graph
+    order = np.lexsort((-graph.weights, ~graph.fixed, problem.costs))
+    u, v = np.sort(graph.edges[order], axis=1).T
+    ranks = np.unique(u * graph.n_nodes + v, return_index=True)[1]  # The first of each set of parallel edges.
+    ends = u[ranks].astype(np.int32), v[ranks].astype(np.int32)
+    tree = minimum_spanning_tree(scipy.sparse.csr_array((ranks + 1.0, ends), shape=(graph.n_nodes,) * 2))
+    chosen = graph.fixed.copy()
+    chosen[order[tree.data.astype(np.intp) - 1]] = True
+    return chosen
+
+
+def round_up(problem: NetworkProblem, bound: float) -> float:
+    """The least cost at or above a bound that whole-numbered costs can add up to."""
+    costs = problem.costs[problem.free]
+    if not costs.any() or costs.sum() >= 2**53 or (costs != np.rint(costs)).any():
+        return bound
+    step = int(np.gcd.reduce(costs.astype(np.int64)))
+    return float(step * math.ceil(bound / step))

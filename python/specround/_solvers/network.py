@@ -1,0 +1,166 @@
+"""Network design: relax, round, improve and certify."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._base.arguments import Floats, Integers
+from .._base.errors import InfeasibleError, SearchError
+from .._base.graph_inputs import to_core
+from .._base.results import OPTIMAL_GAP, Design, make_design
+from .._base.run import Progress, Run, Seed
+from .._core import network as kernel
+from .._problems.network import NetworkProblem, check_possible, first_shortfall, state_problem, violations
+from .._problems.network.implied import cheapest_tree, round_up, with_implied_connectivity
+from ..relax._cut_program import SLACK, CutProgram
+from ..relax._network import Fractional, relax_network
+
+# The relaxation's tolerance with no effort and with some. The answer is rarely within a percent of it anyway.
+_QUICK_TOLERANCE, _TOLERANCE = 2e-2, 2e-3
+# Iterated rounding fixes at least this share of the fractional edges between two solves.
+_ROUNDED_SHARE = 1 / 8
+
+
+def design_network(
+    graph: Any,
+    *,
+    connectivity: int | Mapping[tuple[Any, Any], int] = 0,
+    max_degree: int | Mapping[Hashable, int] | None = None,
+    max_resistance: float | Mapping[tuple[Any, Any], float] | None = None,
+    max_total_resistance: float | None = None,
+    min_algebraic_connectivity: float | None = None,
+    dominate: Any = None,
+    constraints: Any = None,
+    effort: float = 1.0,
+    rng: Seed = None,
+    time_limit: float | None = None,
+    progress: Progress = False,
+) -> Design:
+    """Choose the cheapest edges that meet connectivity, resistance and spectral requirements together.
+
+    Parameters
+    ----------
+    graph : Graph, NetworkX graph, sparse adjacency matrix or DataFrame edge list
+        The candidate edges, with their costs, their weights (conductances), and which of them are fixed.
+    connectivity : int or mapping
+        The number of edge-disjoint paths between all pairs of vertices, or ``{(u, v): number}`` for some pairs. Paths
+        count edges, whatever their weights.
+    max_degree : int or mapping, optional
+        The most edges at any vertex, or ``{node: number}``. Fixed edges count, and self-loops do not.
+    max_resistance : float or mapping, optional
+        The largest effective resistance between any two vertices, or ``{(u, v): number}``.
+    max_total_resistance : float, optional
+        The largest sum of effective resistances over all pairs.
+    min_algebraic_connectivity : float, optional
+        The least second eigenvalue of the Laplacian.
+    dominate : matrix, graph, or a list of those, optional
+        ``L_z - M`` must be positive semidefinite for each. A matrix is in the order of the graph's nodes and has rows
+        that sum to zero. A graph stands for its Laplacian.
+    constraints : scipy.optimize.LinearConstraint or a list of them, optional
+        Rows on `z`, fixed edges included.
+    effort : float
+        Scales the work of the search. With 0 the relaxation is only rounded and pruned.
+    rng : seed or numpy.random.Generator, optional
+    time_limit : float, optional
+        Seconds after which the best valid answer so far is returned.
+    progress : bool or callable
+        True draws a bar. A callable is told the stage, best value and bound, and stops the search by returning True.
+
+    Returns
+    -------
+    Design
+        `value` is the cost, and no network that meets the requirements costs less than `bound`. Only `max_degree` and
+        `constraints` can be missed, and then `status` is ``"violated"``.
+
+    Raises
+    ------
+    InfeasibleError
+        If no network can meet the requirements. The message names the cut, the best value in reach, or the limits.
+
+    Examples
+    --------
+    >>> import specround as sr
+    >>> edges = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "a"), ("a", "c")]
+    >>> graph = sr.Graph(edges, costs=[2, 2, 2, 2, 1])
+    >>> design = sr.design_network(graph, connectivity=2)
+    >>> design.indices.tolist(), design.cost, design.status
+    ([0, 1, 2, 3], 8.0, 'optimal')
+    >>> sr.design_network(graph, connectivity=2, max_resistance={("a", "c"): 0.5}).cost
+    9.0
+    """
+    with Run(rng, time_limit, progress, effort) as run:
+        problem = state_problem(
+            graph,
+            connectivity,
+            max_degree,
+            max_resistance,
+            max_total_resistance,
+            min_algebraic_connectivity,
+            dominate,
+            constraints,
+        )
+        check_possible(problem)
+        z, x, bound = _solve(problem, run)
+        if shortfall := first_shortfall(problem, z):
+            raise SearchError(f"rounding error misled the search: in its answer, {shortfall}")
+        cost, missed = float(problem.costs @ z), violations(problem, z)
+    return make_design(
+        z, cost=cost, value=cost, x=x, bound=bound, maximise=False, violations=missed, stopped=run.stopped
+    )
+
+
+def _solve(problem: NetworkProblem, run: Run) -> tuple[Integers, Floats, float]:
+    """A network, a fractional one, and a bound."""
+    # No answer costs less than the fixed edges or, if it must span, than the cheapest way to connect them.
+    least = cheapest_tree(problem) if problem.spans and problem.connectivity.everywhere < 2 else problem.graph.fixed
+    if first_shortfall(problem, least.astype(float)) is None and not violations(problem, least):
+        return least.astype(np.intp), least.astype(float), float(problem.costs @ least)
+
+    problem = with_implied_connectivity(problem)
+    program = CutProgram(problem)
+    with run.share(0.5):
+        fractional = relax_network(program, _TOLERANCE if run.effort > 0 else _QUICK_TOLERANCE, run)
+    bound = round_up(problem, max(fractional.bound, float(problem.costs @ least)))
+    run.report("round", bound=bound)
+    with run.share(0.3):
+        starts = _roundings(program, fractional, run)
+
+    good_enough = bound * (1 + OPTIMAL_GAP / 2)
+    with run.control() as control:
+        z, exhaustive = kernel.design(
+            to_core(problem.graph), problem, starts, fractional.reduced_costs, good_enough, run.effort, control
+        )
+    if exhaustive and violations(problem, z):
+        raise InfeasibleError(
+            "no choice of edges meets max_degree and constraints together with the other requirements: all were tried"
+        )
+    return z, fractional.x, float(problem.costs @ z) if exhaustive else bound
+
+
+def _roundings(program: CutProgram, fractional: Fractional, run: Run) -> list[Integers]:
+    """Networks for the search to start from."""
+    starts = [(fractional.x > 1e-3).astype(np.intp)]
+    if program.is_feasible:
+        starts.append(iterated_rounding(program, run))
+    return starts
+
+
+def iterated_rounding(program: CutProgram, run: Run) -> Integers:
+    """Jain's rounding of a solved program, which it uses up: choose the largest fractional edges, and solve again.
+
+    With cuts alone a basic solution has an edge of at least 1/2. Only such edges are chosen, so the cost is at most
+    twice the program's. Limits are dropped if they come to stand in the way.
+    """
+    while len(places := np.flatnonzero((program.values > SLACK) & (program.values < 1 - SLACK))):
+        places = places[np.argsort(-program.values[places], kind="stable")]
+        n_large = np.count_nonzero(program.values[places] > 0.5 - SLACK)
+        program.choose(places[: max(min(n_large, math.ceil(_ROUNDED_SHARE * len(places))), 1)])
+        if not program.separate(run):
+            program.drop_limits()
+            if run.should_stop() or not program.separate(run):
+                break
+    return (program.x > SLACK).astype(np.intp)

@@ -1,0 +1,220 @@
+"""The linear program over cuts, degree limits and rows, solved by HiGHS on the cuts and edges that matter."""
+
+from __future__ import annotations
+
+import highspy
+import numpy as np
+import scipy.sparse
+
+from .._base.arguments import Floats, Integers
+from .._base.errors import InfeasibleError
+from .._base.run import Run
+from .._problems.network import Cuts, NetworkProblem, violated_cuts
+from .._problems.network.checks import listed
+
+#: A cut is violated, and a value fractional, by more than this. It is ten times the tolerance of HiGHS.
+SLACK = 1e-6
+# An edge enters if its reduced cost is below minus this, in typical costs.
+_ENTERING = 1e-7
+# Edges at each vertex: at the start, beyond its demand, and entering in one round.
+_SPARE_EDGES, _ENTERING_EDGES = 4, 3
+# The price of the artificial column, in typical costs a vertex, grows by this factor until it leaves.
+_PRICE_STEP, _HIGHEST_PRICE = 100.0, 1e13
+# A bound gives up this share of the terms summed, which covers their rounding.
+_ROUNDING = 1e-13
+# Limits contradict each other only by more than this share of the terms, so that 0.1 + 0.2 <= 0.3 holds.
+_CONTRADICTION = 1e-9
+# A multiplier below this share of the largest plays no part in such a contradiction.
+_NEGLIGIBLE = 1e-3
+
+
+class CutProgram:
+    """Minimises the cost over ``0 <= x <= 1``, the cuts, the degree limits and the rows.
+
+    HiGHS holds the user's rows, then a row for each vertex, then the cuts found so far. Column 0 is artificial: at 1
+    it meets every row with no free edge chosen, so the program is feasible however few edges it has been given, and
+    pricing brings in those that drive it out. Each solve starts from the last basis.
+    """
+
+    def __init__(self, problem: NetworkProblem) -> None:
+        self.problem = problem
+        graph, rows, least = problem.graph, problem.rows, problem.least_degrees()
+        self.columns: Integers = np.empty(0, dtype=np.intp)  #: The edges that HiGHS has.
+        self.values: Floats = np.empty(0)  #: Their values.
+        self.cuts = Cuts(scipy.sparse.csr_array(scipy.sparse.identity(graph.n_nodes)), least)
+        self.bound = 0.0
+        self.reduced_costs = problem.costs
+        self.is_feasible = False  #: Whether `x` meets every cut and row.
+
+        peaks = abs(rows.matrix).max(axis=1).toarray().ravel() if rows.matrix.nnz else np.zeros(len(rows))
+        scales = 1 / np.where(peaks > 0, peaks, 1.0)
+        self._rows = scipy.sparse.csc_array(rows.matrix.multiply(scales[:, None]))
+        self._lower = np.concatenate([rows.lower * scales, least])
+        self._upper = np.concatenate([rows.upper * scales, problem.max_degree])
+        self._multipliers = np.zeros(len(self._lower))
+
+        free = np.flatnonzero(problem.free)
+        first = free[_best_at_each_vertex(graph.edges[free], problem.costs[free], int(least.max()) + _SPARE_EDGES)]
+        positive = problem.costs[first][problem.costs[first] > 0]
+        self._unit = float(np.median(positive)) if len(positive) else float(problem.costs.max(initial=0.0)) or 1.0
+        self._price = _PRICE_STEP * graph.n_nodes
+        self._highs = self._start_highs()
+        self._add_edges(np.concatenate([np.flatnonzero(graph.fixed), first]))
+
+    @property
+    def x(self) -> Floats:
+        """The solution, over all edges."""
+        x = self.problem.graph.fixed.astype(float)
+        x[self.columns[: len(self.values)]] = self.values
+        return x
+
+    def solve(self, run: Run) -> None:
+        """Adds cuts and edges until none is left to add. Raises `InfeasibleError` if the limits prove impossible."""
+        while not run.report("relax", bound=self.bound):
+            self.is_feasible = self.separate(run)
+            self.reduced_costs, bound = self._lagrangian(self.problem.costs, _ROUNDING)
+            self.bound = max(self.bound, bound)
+            if self._price_edges():
+                continue
+            if self.is_feasible or run.should_stop():
+                return
+            self._check_limits()
+            if self._price >= _HIGHEST_PRICE:
+                return
+            self._price *= _PRICE_STEP
+            self._highs.changeColCost(0, self._price)
+
+    def separate(self, run: Run) -> bool:
+        """Solves over the present edges, adding cuts until none is violated. False if it did not get that far."""
+        while self._run_highs(run):
+            cuts = violated_cuts(self.problem, self.problem.graph.edges[self.columns], self.values, SLACK)
+            if len(cuts) == 0:
+                return True
+            if run.report("relax"):
+                break
+            self._add_cuts(cuts)
+        return False
+
+    def choose(self, places: Integers) -> None:
+        """Fixes at 1 the edges at these places in `columns`."""
+        ones = np.ones(len(places))
+        self._highs.changeColsBounds(len(places), (places + 1).astype(np.int32), ones, ones)
+
+    def drop_limits(self) -> None:
+        """Keeps only the cuts."""
+        self._lower[: len(self.problem.rows)], self._upper[:] = -np.inf, np.inf
+        for row in range(len(self.problem.rows) + self.problem.graph.n_nodes):
+            self._highs.changeRowBounds(row, self._lower[row], np.inf)
+
+    def binding_cuts(self) -> Cuts:
+        """The cuts around more than one vertex that have a multiplier."""
+        n_nodes = self.problem.graph.n_nodes
+        return self.cuts.take(n_nodes + np.flatnonzero(self._multipliers[len(self.problem.rows) + n_nodes :]))
+
+    def _start_highs(self) -> highspy.Highs:
+        highs = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex needs no set-up after each change.
+        fixed = self.problem.graph.fixed
+        level = np.concatenate([self._rows @ fixed.astype(float), self.problem.degrees(fixed)])
+        highs.addVar(0.0, 1.0)
+        highs.changeColCost(0, self._price)
+        missing = scipy.sparse.csr_array((np.clip(level, self._lower, self._upper) - level)[:, None])
+        highs.addRows(len(level), self._lower, self._upper, *_packed(missing))
+        return highs
+
+    def _run_highs(self, run: Run) -> bool:
+        """Whether an optimum without the artificial column was found."""
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + run.seconds_left)
+        self._highs.run()
+        solution = self._highs.getSolution()
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return False
+        values = np.array(solution.col_value)
+        self.values = np.where(values[1:] > SLACK / 1000, np.minimum(values[1:], 1.0), 0.0)
+        self._multipliers = self._unit * np.array(solution.row_dual)
+        return bool(values[0] * max(self.cuts.demands.max(), 1.0) < SLACK / 10)
+
+    def _add_edges(self, edges: Integers) -> None:
+        graph = self.problem.graph
+        entries = scipy.sparse.vstack([self._rows[:, edges], self.cuts.matrix(graph.edges[edges])], format="csc")
+        costs = np.minimum(self.problem.costs[edges] / self._unit, _HIGHEST_PRICE / _PRICE_STEP)
+        self._highs.addCols(len(edges), costs, graph.fixed[edges].astype(float), np.ones(len(edges)), *_packed(entries))
+        self.columns = np.concatenate([self.columns, edges])
+
+    def _add_cuts(self, cuts: Cuts) -> None:
+        crossing = cuts.matrix(self.problem.graph.edges[self.columns])
+        entries = scipy.sparse.hstack([scipy.sparse.csr_array(cuts.demands[:, None]), crossing], format="csr")
+        unlimited = np.full(len(cuts), np.inf)
+        self._highs.addRows(len(cuts), cuts.demands, unlimited, *_packed(entries))
+        self.cuts += cuts
+        self._lower = np.concatenate([self._lower, cuts.demands])
+        self._upper = np.concatenate([self._upper, unlimited])
+        self._multipliers = np.concatenate([self._multipliers, np.zeros(len(cuts))])
+
+    def _price_edges(self) -> bool:
+        """Adds the edges of most negative reduced cost, and returns whether there were any."""
+        wanted = self.problem.free & (self.reduced_costs < -_ENTERING * self._unit)
+        wanted[self.columns] = False
+        if len(edges := np.flatnonzero(wanted)) == 0:
+            return False
+        ends = self.problem.graph.edges[edges]
+        self._add_edges(edges[_best_at_each_vertex(ends, self.reduced_costs[edges], _ENTERING_EDGES)])
+        return True
+
+    def _lagrangian(self, costs: Floats, margin: float) -> tuple[Floats, float]:
+        """The reduced costs, and a bound on ``costs @ x`` over all edges that holds whatever the multipliers are.
+
+        For feasible x and multipliers y, ``costs @ x >= (costs - y A) @ x + y @ sides``, and the right is least where
+        x is 1 on the edges of negative reduced cost.
+        """
+        graph, n_rows = self.problem.graph, len(self.problem.rows)
+        sides = np.where(self._multipliers > 0, self._lower, self._upper)
+        y = np.where(np.isfinite(sides), self._multipliers, 0.0)
+        terms = y[y != 0] * sides[y != 0]
+        reduced = costs - self.cuts.prices(graph.edges, y[n_rows:]) - self._rows.T @ y[:n_rows]
+        # Only where the reduced cost is below the largest error that it can have does that error matter.
+        near = np.flatnonzero(graph.fixed | (self.problem.free & (reduced < margin * (costs + np.abs(y).sum()))))
+        sizes = self.cuts.prices(graph.edges[near], np.abs(y[n_rows:])) + abs(self._rows[:, near]).T @ np.abs(
+            y[:n_rows]
+        )
+        safe = reduced[near] - margin * (costs[near] + sizes)
+        gains = np.where(graph.fixed[near], safe, np.minimum(safe, 0.0))
+        return reduced, float(terms.sum() - margin * np.abs(terms).sum() + gains.sum())
+
+    def _check_limits(self) -> None:
+        """Raises if the multipliers bound the cost 0 by more than 0, which is Farkas's proof of infeasibility."""
+        if self._lagrangian(np.zeros(self.problem.graph.n_edges), _CONTRADICTION)[1] > 0:
+            y = np.where(
+                np.abs(self._multipliers) > _NEGLIGIBLE * np.abs(self._multipliers).max(), self._multipliers, 0
+            )
+            on_rows, on_cuts = np.split(y, [len(self.problem.rows)])
+            raise InfeasibleError(explain_contradiction(self.problem, on_rows, on_cuts[: self.problem.graph.n_nodes]))
+
+
+def explain_contradiction(problem: NetworkProblem, on_rows: Floats, on_vertices: Floats) -> str:
+    """Names the limits that a proof of infeasibility leans on, given their multipliers."""
+    nodes, parts = problem.graph.nodes, []
+    if len(rows := np.flatnonzero(np.abs(on_rows) > _NEGLIGIBLE * np.abs(on_rows).max(initial=0.0))):
+        parts.append(f"row{'s' * (len(rows) > 1)} {listed(rows.tolist())} of constraints")
+    if len(vertices := np.flatnonzero(on_vertices < -_NEGLIGIBLE * np.abs(on_vertices).max())):
+        parts.append(f"max_degree at {listed(nodes[v] for v in vertices)}")
+    limits = " and ".join(parts) or "max_degree and constraints"
+    return f"no choice of edges, not even a fractional one, meets {limits} together with the other requirements"
+
+
+def _best_at_each_vertex(ends: Integers, keys: Floats, count: int) -> Integers:
+    """The edges that are among the `count` of least key at one of their ends."""
+    order = np.argsort(keys, kind="stable")
+    vertices = ends[order].ravel()
+    by_vertex = scipy.sparse.csr_array(
+        (np.ones(len(vertices), dtype=bool), (vertices, np.arange(len(vertices)))),
+        shape=(vertices.max(initial=0) + 1, len(vertices)),
+    )
+    ranks = np.arange(len(vertices)) - np.repeat(by_vertex.indptr[:-1], np.diff(by_vertex.indptr))
+    return order[np.unique(by_vertex.indices[ranks < count] // 2)]
+
+
+def _packed(matrix: scipy.sparse.sparray) -> tuple[int, Integers, Integers, Floats]:
+    return matrix.nnz, matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data
