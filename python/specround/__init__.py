@@ -7,6 +7,7 @@ from ._base.results import Design, Relaxation, Rounding, Sparsifier
 from ._files import read_candidates, read_graph
 from ._solvers.experiment import design_experiment, evaluate_experiment
 from ._solvers.network import design_network
+from ._solvers.rounding import round_graph, round_vectors
 
 __version__ = "0.1.0"
 
@@ -24,4 +25,6 @@ __all__ = [
     "read_candidates",
     "read_graph",
     "relax",
+    "round_graph",
+    "round_vectors",
 ]

@@ -3,4 +3,5 @@
 
 #include "specround/experiment.hpp"
 #include "specround/network.hpp"
+#include "specround/rounding.hpp"
 #include "specround/types.hpp"

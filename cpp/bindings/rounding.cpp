@@ -1,0 +1,37 @@
+#include <pybind11/stl.h>
+
+#include "bindings.hpp"
+#include "rounding/pipeline.hpp"
+
+namespace specround::bindings {
+namespace {
+
+py::tuple to_tuple(const Rounding& r) {
+  return py::make_tuple(to_array(r.z), r.cost, r.fractional_cost, r.lower, r.upper, r.n_iter, r.n_moves);
+}
+
+void define(py::module_& module) {
+  py::class_<RoundingOptions>(module, "Options")
+      .def(py::init([](int guarantee, double eps, std::optional<double> budget, bool polish) {
+        return RoundingOptions{
+            .guarantee = static_cast<Guarantee>(guarantee), .eps = eps, .budget = budget, .polish = polish};
+      }));
+  py::class_<RoundingTuning>(module, "Tuning")
+      .def(py::init<std::optional<Index>, std::optional<bool>>(), py::arg("max_pending") = py::none(),
+           py::arg("sparse") = py::none());
+
+  module.def("round_vectors", [](const Array<double>& vectors, const Array<double>& x, const Array<double>& costs,
+                                 const RoundingOptions& options, const RoundingTuning& tuning, const Control& control) {
+    return to_tuple(without_gil(
+        [&] { return round_vectors(as_matrix(vectors), as_span(x), as_span(costs), options, tuning, control); }));
+  });
+  module.def("round_graph", [](const Graph& graph, const Array<double>& x, const RoundingOptions& options,
+                               const RoundingTuning& tuning, const Control& control) {
+    return to_tuple(without_gil([&] { return round_graph(graph, as_span(x), options, tuning, control); }));
+  });
+}
+
+const Submodule registered("rounding", define);
+
+}  // namespace
+}  // namespace specround::bindings

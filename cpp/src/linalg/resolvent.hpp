@@ -1,0 +1,71 @@
+#pragma once
+
+#include "linalg/matrix.hpp"
+
+namespace specround {
+
+/// The symmetric matrix diag(diagonal) + sum of signs_k u_k u_k^T, over the first `rank` columns.
+struct DiagonalPlusLowRank {
+  Vector diagonal;
+  Matrix columns;
+  Vector signs;
+  Index rank = 0;
+
+  [[nodiscard]] Index capacity() const { return columns.cols(); }
+  void append(ConstVectorRef u, double sign) {
+    columns.col(rank) = u;
+    signs[rank++] = sign;
+  }
+};
+
+/// The traces of G, G^2 and G^3.
+struct Traces {
+  double first = 0, second = 0, third = 0;
+};
+
+/// G = (Z - shift I)^-1 for Z = D + U S U^T, by Woodbury's identity: with P = (D - shift I)^-1 and the small
+/// capacitance matrix C = S + U^T P U, it is P - P U C^-1 U^T P.
+class Resolvent {
+ public:
+  /// G has lost `weight g g^T`, and h is the former G times g.
+  struct Change {
+    double weight;
+    Vector g, h;
+  };
+
+  /// Refers to z. Moving the shift costs O(n r^2) and everything else O(n r), where r is the rank of U.
+  explicit Resolvent(const DiagonalPlusLowRank& z);
+
+  /// Recomputes everything at a shift that is not on the diagonal. False unless the shift lies below the spectrum.
+  [[nodiscard]] bool move_to(double shift);
+  /// The same in O(r^3), by a Taylor series about the last `move_to`. False, with nothing changed, if the shift is too
+  /// far from there or z has changed since.
+  [[nodiscard]] bool nudge_to(double shift);
+  /// Takes in the column that was last appended to z. The shift must stay below the spectrum.
+  Change take_last_column();
+
+  /// Whether a shift lies below the spectrum, read from the inertia of its capacitance matrix.
+  [[nodiscard]] bool is_below_spectrum(double shift);
+
+  [[nodiscard]] double shift() const { return shift_; }
+  [[nodiscard]] const Traces& traces() const { return traces_; }
+  /// y^T G y for each column y.
+  [[nodiscard]] Vector forms(ConstMatrixRef y) const;
+
+ private:
+  void compute_moments(const Vector& poles, Index n_moments);
+  [[nodiscard]] bool invert_capacitance(const Vector& poles, Matrix& capacitance) const;
+  [[nodiscard]] Vector times(const Vector& y, Index rank) const;
+
+  const DiagonalPlusLowRank& z_;
+  double shift_ = 0;
+  Vector poles_;    // The diagonal of P.
+  Matrix inverse_;  // C^-1.
+  Traces traces_;
+
+  Matrix scaled_;     // Workspace for P^k U.
+  Matrix moments_;    // U^T P^k U for k = 1 to 4, side by side,
+  double reach_ = 0;  // and how far from their shift the series holds.
+};
+
+}  // namespace specround

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "items/items.hpp"
+#include "linalg/spectrum.hpp"
+#include "support/alias_table.hpp"
+
+namespace specround {
+
+/// An endless stream of independent draws from a fixed law on the items, each with its coordinates in the spectrum's
+/// basis on demand.
+///
+/// The draws do not depend on the state of the process, so the stream can look ahead and rotate many in one matrix
+/// product without changing the law.
+class Proposals {
+ public:
+  /// `is_wanted` guesses which draws will be asked for their coordinates, and `batch` of those are rotated at a time.
+  Proposals(const Items& items, const Spectrum& spectrum, ConstVectorRef weights, std::function<bool(Index)> is_wanted,
+            Index batch, Random random);
+
+  [[nodiscard]] double total_weight() const { return table_.total(); }
+
+  /// Moves on to the next draw.
+  Index next();
+  /// The coordinates of that draw, in the first column, and of up to `count - 1` wanted draws after it.
+  [[nodiscard]] Eigen::Map<const Matrix> coordinates(Index count = 1);
+
+ private:
+  static constexpr Index kNotRotated = -1;
+
+  struct Draw {
+    Index item;
+    Index column = kNotRotated;
+  };
+
+  void rotate_batch();
+
+  const Items& items_;
+  const Spectrum& spectrum_;
+  AliasTable table_;
+  std::function<bool(Index)> is_wanted_;
+  Index batch_;
+  Random random_;
+
+  std::deque<Draw> queue_;  // The present draw, then those made ahead.
+  Matrix rotated_;
+  Index epoch_ = -1;
+};
+
+}  // namespace specround

@@ -1,0 +1,26 @@
+#include "rounding/task.hpp"
+
+#include <algorithm>
+
+namespace specround {
+
+Counts RoundingTask::kept_within(double budget) const {
+  const bool fits = costs.dot(x) <= budget;
+  Counts kept(x.size());
+  for (Index i = 0; i < x.size(); ++i) kept[i] = x[i] == 1 && (fits || costs[i] == 0) ? 1 : 0;
+  return kept;
+}
+
+void RoundingTask::trim(Counts& z, double budget) const {
+  double total = cost(z);
+  if (total <= budget) return;
+  std::vector<Index> paid = support_of(as_weights(z).cwiseProduct(costs));
+  std::ranges::stable_sort(paid, {}, [&](Index i) { return x[i]; });
+  for (const Index i : paid) {
+    z[i] = 0;
+    total -= costs[i];
+    if (total <= budget && cost(z) <= budget) return;  // The running total has its own rounding errors.
+  }
+}
+
+}  // namespace specround

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "rounding/task.hpp"
+
+namespace specround {
+
+/// Lowers max(1 - lower, upper - 1, |cost / c.x - 1|) by a tabu search over single additions and removals, and returns
+/// the number of moves.
+///
+/// The search descends on tr (Z - (1 - w) I)^-1 + tr ((1 + w) I - Z)^-1, where Z is M(z) whitened by M(x) and the cost
+/// ratio is one more eigenvalue of it. Each round sets the half-width w a little above the error, prices every item,
+/// and then moves among the cheapest few, whose prices follow by rank-one updates.
+Index balance_two_sided(const Fractional& fractional, const RoundingTask& task, Counts& z);
+
+/// The change in tr G from adding sign v v^T to the inverse of G, given v^T G v and v^T G^2 v. It is infinite where
+/// that would all but cross the barrier.
+Eigen::ArrayXd change_in_trace(const Eigen::ArrayXd& signs, const Eigen::ArrayXd& forms, const Eigen::ArrayXd& squares);
+
+}  // namespace specround

@@ -1,0 +1,15 @@
+from .._base.arguments import Floats, Integers
+from . import Control, Graph
+
+_Result = tuple[Integers, float, float, float, float, int, int]
+
+class Options:
+    def __init__(self, guarantee: int, eps: float, budget: float | None, polish: bool, /) -> None: ...
+
+class Tuning:
+    def __init__(self, max_pending: int | None = None, sparse: bool | None = None) -> None: ...
+
+def round_vectors(
+    vectors: Floats, x: Floats, costs: Floats, options: Options, tuning: Tuning, control: Control, /
+) -> _Result: ...
+def round_graph(graph: Graph, x: Floats, options: Options, tuning: Tuning, control: Control, /) -> _Result: ...
