@@ -8,6 +8,7 @@ from ._files import read_candidates, read_graph
 from ._solvers.experiment import design_experiment, evaluate_experiment
 from ._solvers.network import design_network
 from ._solvers.rounding import round_graph, round_vectors
+from ._solvers.sparsify import sparsify
 
 __version__ = "0.1.0"
 
@@ -27,4 +28,5 @@ __all__ = [
     "relax",
     "round_graph",
     "round_vectors",
+    "sparsify",
 ]

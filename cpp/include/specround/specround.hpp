@@ -4,4 +4,5 @@
 #include "specround/experiment.hpp"
 #include "specround/network.hpp"
 #include "specround/rounding.hpp"
+#include "specround/sparsify.hpp"
 #include "specround/types.hpp"
