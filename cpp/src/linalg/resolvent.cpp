@@ -26,7 +26,19 @@ double trace_of_product(const Matrix& a, const Matrix& b) { return a.cwiseProduc
 
 }  // namespace
 
-Resolvent::Resolvent(const DiagonalPlusLowRank& z) : z_(z), scaled_(z.diagonal.size(), kMoments * kPanel) {}
+Matrix DiagonalPlusLowRank::dense() const {
+  const auto pending = columns.leftCols(rank);
+  Matrix sum = product(pending * signs.head(rank).asDiagonal(), pending, Op::kPlain, Op::kTransposed);
+  sum.diagonal() += diagonal;
+  return sum;
+}
+
+Resolvent::Resolvent(const DiagonalPlusLowRank& z)
+    : z_(z),
+      inverse_(z.capacity(), z.capacity()),
+      overlaps_(z.capacity()),
+      coefficients_(z.capacity()),
+      scaled_(z.diagonal.size(), kMoments * kPanel) {}
 
 bool Resolvent::move_to(double shift) {
   shift_ = shift;
@@ -35,17 +47,18 @@ bool Resolvent::move_to(double shift) {
   reach_ = 0;
   const Index r = z_.rank;
   compute_moments(poles_, kMoments);
-  inverse_ = moments_.leftCols(r);
-  if (!invert_capacitance(poles_, inverse_)) return false;
+  auto inverse = inverse_.topLeftCorner(r, r);
+  inverse = moments_.leftCols(r);
+  if (!invert_capacitance(poles_, inverse)) return false;
   if (r == 0) return true;
 
   // The traces are derivatives of log det(Z - shift I) = log det(D - shift I) + log det C.
-  const Matrix x2 = product(inverse_, moments_.middleCols(r, r));
-  const Matrix x3 = product(inverse_, moments_.middleCols(2 * r, r));
+  const Matrix x2 = product(inverse, moments_.middleCols(r, r));
+  const Matrix x3 = product(inverse, moments_.middleCols(2 * r, r));
   const Matrix x2_squared = product(x2, x2);
   traces_.first -= x2.trace();
   traces_.second += x2_squared.trace() - (2 * x3.trace());
-  traces_.third += trace_of_product(3 * x3 - x2_squared, x2) - (3 * inverse_.cwiseProduct(moments_.rightCols(r)).sum());
+  traces_.third += trace_of_product(3 * x3 - x2_squared, x2) - (3 * inverse.cwiseProduct(moments_.rightCols(r)).sum());
   reach_ = kSeriesRadius / poles_.cwiseAbs().maxCoeff();
   return true;
 }
@@ -61,20 +74,24 @@ bool Resolvent::nudge_to(double shift) {
 
   shift_ = shift;
   poles_ = poles;
-  inverse_.swap(capacitance);
+  inverse_.topLeftCorner(r, r) = capacitance;
   traces_.first += step * (traces_.second + step * traces_.third);
   traces_.second += 2 * step * traces_.third;
   reach_ = 0;
   return true;
 }
 
-Resolvent::Change Resolvent::take_last_column() {
+const Resolvent::Change& Resolvent::take_last_column() {
   // Sherman and Morrison: G loses w g g^T, where g = G u and w = 1 / (sign + u^T g).
   const Index r = z_.rank - 1;
-  const Vector u = z_.columns.col(r);
-  const Vector g = times(u, r);
-  const Vector h = times(g, r);
-  const double w = 1 / (z_.signs[r] + u.dot(g));
+  const auto u = z_.columns.col(r);
+  auto& [w, g, h] = change_;
+  apply(u, r, g);
+  Vector border(r + 1);
+  border << coefficients_.head(r), -1;
+  apply(g, r, h);
+  w = 1 / (z_.signs[r] + u.dot(g));
+
   const double a = w * g.squaredNorm();
   const double b = w * g.dot(h);
   traces_.first -= a;
@@ -82,14 +99,11 @@ Resolvent::Change Resolvent::take_last_column() {
   traces_.third += (3 * a * b) - (a * a * a) - (3 * w * h.squaredNorm());
 
   // C gains a border, and 1 / w is its Schur complement.
-  Vector border(r + 1);
-  gemv(z_.columns.leftCols(r), Op::kTransposed, poles_.cwiseProduct(u), border.head(r));
-  border.head(r) = inverse_ * border.head(r);
-  border[r] = -1;
-  inverse_.conservativeResizeLike(Matrix::Zero(r + 1, r + 1));
-  inverse_.noalias() += w * border * border.transpose();
+  inverse_.row(r).head(r + 1).setZero();
+  inverse_.col(r).head(r).setZero();
+  gemm(border, Op::kPlain, border, Op::kTransposed, inverse_.topLeftCorner(r + 1, r + 1), w, 1);
   reach_ = 0;
-  return {.weight = w, .g = g, .h = h};
+  return change_;
 }
 
 bool Resolvent::is_below_spectrum(double shift) {
@@ -102,7 +116,8 @@ bool Resolvent::is_below_spectrum(double shift) {
 Vector Resolvent::forms(ConstMatrixRef y) const {
   const Matrix scaled = poles_.asDiagonal() * y;
   const Matrix overlaps = product(z_.columns.leftCols(z_.rank), scaled, Op::kTransposed);
-  return scaled.cwiseProduct(y).colwise().sum() - product(inverse_, overlaps).cwiseProduct(overlaps).colwise().sum();
+  const Matrix coefficients = product(inverse_.topLeftCorner(z_.rank, z_.rank), overlaps);
+  return scaled.cwiseProduct(y).colwise().sum() - coefficients.cwiseProduct(overlaps).colwise().sum();
 }
 
 void Resolvent::compute_moments(const Vector& poles, Index n_moments) {
@@ -126,20 +141,21 @@ void Resolvent::compute_moments(const Vector& poles, Index n_moments) {
 
 // Turns U^T P U into C^-1. By Haynsworth's inertia formula, Z - shift I has as many negative eigenvalues as P and S
 // together, less those of C.
-bool Resolvent::invert_capacitance(const Vector& poles, Matrix& capacitance) const {
+bool Resolvent::invert_capacitance(const Vector& poles, MatrixRef capacitance) const {
   const auto signs = z_.signs.head(z_.rank);
   capacitance.diagonal() += signs;
   return poles.allFinite() &&
          invert_symmetric(capacitance) == (poles.array() < 0).count() + (signs.array() < 0).count();
 }
 
-// G y, counting only the first `rank` columns.
-Vector Resolvent::times(const Vector& y, Index rank) const {
-  Vector overlaps(rank);
-  gemv(z_.columns.leftCols(rank), Op::kTransposed, poles_.cwiseProduct(y), overlaps);
-  Vector rest = y;
-  gemv(z_.columns.leftCols(rank), Op::kPlain, inverse_ * overlaps, rest, -1, 1);
-  return poles_.cwiseProduct(rest);
+// result = G y = P (y - U c), counting only the first `rank` columns. Leaves c in the coefficients.
+void Resolvent::apply(ConstVectorRef y, Index rank, Vector& result) {
+  result = poles_.cwiseProduct(y);
+  gemv(z_.columns.leftCols(rank), Op::kTransposed, result, overlaps_.head(rank));
+  gemv(inverse_.topLeftCorner(rank, rank), Op::kPlain, overlaps_.head(rank), coefficients_.head(rank));
+  result = y;
+  gemv(z_.columns.leftCols(rank), Op::kPlain, coefficients_.head(rank), result, -1, 1);
+  result.array() *= poles_.array();
 }
 
 }  // namespace specround

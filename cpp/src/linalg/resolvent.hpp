@@ -16,6 +16,7 @@ struct DiagonalPlusLowRank {
     columns.col(rank) = u;
     signs[rank++] = sign;
   }
+  [[nodiscard]] Matrix dense() const;
 };
 
 /// The traces of G, G^2 and G^3.
@@ -42,7 +43,7 @@ class Resolvent {
   /// far from there or z has changed since.
   [[nodiscard]] bool nudge_to(double shift);
   /// Takes in the column that was last appended to z. The shift must stay below the spectrum.
-  Change take_last_column();
+  const Change& take_last_column();
 
   /// Whether a shift lies below the spectrum, read from the inertia of its capacitance matrix.
   [[nodiscard]] bool is_below_spectrum(double shift);
@@ -54,18 +55,20 @@ class Resolvent {
 
  private:
   void compute_moments(const Vector& poles, Index n_moments);
-  [[nodiscard]] bool invert_capacitance(const Vector& poles, Matrix& capacitance) const;
-  [[nodiscard]] Vector times(const Vector& y, Index rank) const;
+  [[nodiscard]] bool invert_capacitance(const Vector& poles, MatrixRef capacitance) const;
+  void apply(ConstVectorRef y, Index rank, Vector& result);
 
   const DiagonalPlusLowRank& z_;
   double shift_ = 0;
   Vector poles_;    // The diagonal of P.
-  Matrix inverse_;  // C^-1.
+  Matrix inverse_;  // C^-1, in the top left corner.
   Traces traces_;
+  Change change_{};
 
-  Matrix scaled_;     // Workspace for P^k U.
-  Matrix moments_;    // U^T P^k U for k = 1 to 4, side by side,
-  double reach_ = 0;  // and how far from their shift the series holds.
+  Vector overlaps_, coefficients_;  // Workspace for `apply`,
+  Matrix scaled_;                   // and for P^k U.
+  Matrix moments_;                  // U^T P^k U for k = 1 to 4, side by side,
+  double reach_ = 0;                // and how far from their shift the series holds.
 };
 
 }  // namespace specround

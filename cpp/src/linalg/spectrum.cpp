@@ -31,7 +31,7 @@ Spectrum::Spectrum(Matrix z, ConstMatrixRef map, double alpha, Index max_pending
 
 Index Spectrum::best_max_pending(Index dimension) {
   // A decomposition costs n^3 / r a move and the pending vectors n r^2, so the best r grows as n^(2/3).
-  constexpr Index kLargestExplicit = 8;
+  constexpr Index kLargestExplicit = 24;
   constexpr double kScale = 1.3;
   if (dimension <= kLargestExplicit) return 0;
   return std::lround(kScale * std::cbrt(static_cast<double>(dimension * dimension)));
@@ -74,12 +74,7 @@ double Spectrum::norm_bound() const {
   return (1 + (2 * kLastStep)) * std::cbrt(resolvent_.traces().third);
 }
 
-void Spectrum::refresh() {
-  const auto pending = z_.columns.leftCols(z_.rank);
-  Matrix z = product(pending * z_.signs.head(z_.rank).asDiagonal(), pending, Op::kPlain, Op::kTransposed);
-  z.diagonal() += z_.diagonal;
-  rotate(eigenpairs(std::move(z)));
-}
+void Spectrum::refresh() { rotate(eigenpairs(z_.dense())); }
 
 // Adopts an eigenbasis given in the present coordinates, and puts the shift at the highest place that the barrier can
 // have.

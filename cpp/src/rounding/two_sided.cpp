@@ -6,6 +6,7 @@
 
 #include "linalg/dense.hpp"
 #include "linalg/resolvent.hpp"
+#include "support/vectorise.hpp"
 
 namespace specround {
 namespace {
@@ -20,44 +21,78 @@ constexpr double kLeastRoom = 0.02;
 constexpr Index kListedPerMove = 3;
 constexpr Index kTabuTenure = 10;
 // The search ends once this many rounds, and this many moves, have not cut the error by this share.
-constexpr Index kIdleRounds = 4;
+constexpr Index kIdleRounds = 6;
 constexpr Index kIdleMoves = 150;
 constexpr double kProgress = 0.02;
 
-// One barrier, G = (side (Z - I) + width I)^-1, as the listed items see it.
+// Adds to each price the change in tr G, or makes it infinite.
+SPECROUND_VECTORISED void add_changes(Index count, double side, const double* signs, const double* forms,
+                                      const double* squares, double* prices) {
+#pragma omp simd
+  for (Index k = 0; k < count; ++k) {
+    const double room = 1 + (side * signs[k] * forms[k]);
+    prices[k] = room > kLeastRoom ? prices[k] - (side * signs[k] * squares[k] / room) : kInfinity;
+  }
+}
+
+// For each column y, the sums of y_k^2 times each of the four columns of `poles`.
+SPECROUND_VECTORISED void weigh_squares(Index n, Index count, const double* y, const double* poles, double* sums) {
+  for (Index j = 0; j < count; ++j, y += n) {
+    double a = 0, b = 0, c = 0, d = 0;
+#pragma omp simd reduction(+ : a, b, c, d)
+    for (Index k = 0; k < n; ++k) {
+      const double square = y[k] * y[k];
+      a += square * poles[k];
+      b += square * poles[n + k];
+      c += square * poles[(2 * n) + k];
+      d += square * poles[(3 * n) + k];
+    }
+    sums[j] = a;
+    sums[count + j] = b;
+    sums[(2 * count) + j] = c;
+    sums[(3 * count) + j] = d;
+  }
+}
+
+// For items in the eigenbasis, the columns v^T G v and v^T G^2 v at the lower barrier, and then at the upper.
+Matrix barrier_forms(const Matrix& items, const Vector& deviations, double width) {
+  const Array below = (width + deviations.array()).inverse();
+  const Array above = (width - deviations.array()).inverse();
+  const Matrix poles = (Matrix(items.rows(), 4) << below, below.square(), above, above.square()).finished();
+  Matrix forms(items.cols(), 4);
+  weigh_squares(items.rows(), items.cols(), items.data(), poles.data(), forms.data());
+  return forms;
+}
+
+// One barrier, G = (side (Z - I) + width I)^-1, which keeps two columns of forms up to date for the listed items.
 class Barrier {
  public:
-  Barrier(double side, const Vector& deviations, double width, const Matrix& listed, Index n_moves)
+  Barrier(double side, const Vector& deviations, double width, Index n_moves)
       : side_(side),
-        listed_(listed),
         z_{.diagonal = side * deviations, .columns = Matrix(deviations.size(), n_moves), .signs = Vector(n_moves)},
         resolvent_(z_) {
     static_cast<void>(resolvent_.move_to(-width));  // The width exceeds every deviation.
-    const Vector poles = (z_.diagonal.array() + width).inverse();
-    const Matrix squared = listed.cwiseAbs2();
-    forms_ = squared.transpose() * poles;
-    squares_ = squared.transpose() * poles.cwiseAbs2();
   }
 
-  [[nodiscard]] Array prices(const Array& signs) const { return change_in_trace(side_ * signs, forms_, squares_); }
+  [[nodiscard]] Matrix deviation() const { return side_ * z_.dense(); }
 
-  void move(Index slot, double sign) {
-    z_.append(listed_.col(slot), side_ * sign);
-    const auto [weight, g, h] = resolvent_.take_last_column();
-    Vector along_g(listed_.cols());
-    Vector along_h(listed_.cols());
-    gemv(listed_, Op::kTransposed, g, along_g, weight);
-    gemv(listed_, Op::kTransposed, h, along_h, 2);
-    forms_ -= along_g.array().square() / weight;
-    squares_ += along_g.array() * (g.squaredNorm() * along_g - along_h).array();
+  // The listed items are rows.
+  void move(const Matrix& listed, Index slot, double sign, MatrixRef forms) {
+    z_.append(listed.row(slot).transpose(), side_ * sign);
+    const auto& [weight, g, h] = resolvent_.take_last_column();
+    directions_.resize(g.size(), 2);
+    directions_ << g, weight * ((weight * g.squaredNorm() * g) - (2 * h));
+    along_.resize(listed.rows(), 2);
+    gemm(listed, Op::kPlain, directions_, Op::kPlain, along_);
+    forms.col(0) -= weight * along_.col(0).cwiseAbs2();
+    forms.col(1) += along_.col(0).cwiseProduct(along_.col(1));
   }
 
  private:
   double side_;
-  const Matrix& listed_;
   DiagonalPlusLowRank z_;
   Resolvent resolvent_;
-  Array forms_, squares_;
+  Matrix directions_, along_;
 };
 
 class TwoSidedSearch {
@@ -92,52 +127,45 @@ class TwoSidedSearch {
     width_ = error + std::max(kMargin * error, item_size_);
     const Vector values = deviation_.diagonal();
     const std::vector<Index> list = shortlist(values);
-    const Matrix listed = fractional_.items.project(map_, list);
-    Barrier below(+1, values, width_, listed, moves_per_round_);
-    Barrier above(-1, values, width_, listed, moves_per_round_);
+    Matrix listed = fractional_.items.project(map_, list);
+    Matrix forms = barrier_forms(listed, values, width_);
+    listed.transposeInPlace();
+    Barrier below(+1, values, width_, moves_per_round_);
+    Barrier above(-1, values, width_, moves_per_round_);
     for (Index step = 0; step < moves_per_round_; ++step, ++clock_) {
-      const Array signs = signs_of(list);
       Index slot = 0;
-      const double price = (below.prices(signs) + above.prices(signs) + other_prices(list, signs)).minCoeff(&slot);
-      if (!std::isfinite(price)) continue;
-      below.move(slot, signs[slot]);
-      above.move(slot, signs[slot]);
-      deviation_.noalias() += signs[slot] * listed.col(slot) * listed.col(slot).transpose();
-      flip(list[slot]);
+      if (!std::isfinite(prices(list, forms).minCoeff(&slot))) continue;
+      const double sign = flip(list[slot]);
+      below.move(listed, slot, sign, forms.leftCols(2));
+      above.move(listed, slot, sign, forms.rightCols(2));
     }
+    deviation_ = below.deviation();
   }
 
  private:
-  [[nodiscard]] Array signs_of(Indices items) const {
-    return Array::NullaryExpr(std::ssize(items), [&](Index k) { return z_[items[k]] != 0 ? -1.0 : 1.0; });
-  }
-
-  // The two scalar barriers on the cost, and the ban on undoing a recent move.
-  [[nodiscard]] Array other_prices(Indices items, const Array& signs) const {
-    return Array::NullaryExpr(std::ssize(items), [&](Index k) {
+  // The potential after flipping each item, but for a constant. It is infinite for a move that would undo a recent one.
+  [[nodiscard]] Array prices(Indices items, const Matrix& forms) const {
+    const Index count = std::ssize(items);
+    Array signs(count);
+    Array room(count);  // 1 / (w - d) + 1 / (w + d) is 2 w / (w^2 - d^2), where d is the deviation of the cost.
+    for (Index k = 0; k < count; ++k) {
+      signs[k] = static_cast<double>(1 - (2 * z_[items[k]]));
       const double deviation = cost_deviation_ + (signs[k] * shares_[items[k]]);
-      const double room = (width_ * width_) - (deviation * deviation);
-      return room > 0 && free_after_[items[k]] <= clock_ ? 2 * width_ / room : kInfinity;
-    });
+      room[k] = free_after_[items[k]] <= clock_ ? (width_ * width_) - (deviation * deviation) : 0;
+    }
+    Array result = 2 * width_ / room.max(0.0);
+    add_barrier_prices(+1, signs, forms.col(0), forms.col(1), result);
+    add_barrier_prices(-1, signs, forms.col(2), forms.col(3), result);
+    return result;
   }
 
   // The cheapest additions and the cheapest removals.
   [[nodiscard]] std::vector<Index> shortlist(const Vector& values) const {
-    Matrix poles(values.size(), 4);
-    poles.col(0) = (width_ + values.array()).inverse();
-    poles.col(1) = (width_ - values.array()).inverse();
-    poles.rightCols(2) = poles.leftCols(2).cwiseAbs2();
-
     std::array<std::vector<std::pair<double, Index>>, 2> priced;
     for_each_block(open_, [&](Indices block) {
       task_.monitor.should_stop();
-      Matrix squared = fractional_.items.project(map_, block);
-      squared = squared.cwiseAbs2();
-      const Matrix forms = product(squared, poles, Op::kTransposed);
-      const Array signs = signs_of(block);
-      const Array prices = change_in_trace(signs, forms.col(0), forms.col(2)) +
-                           change_in_trace(-signs, forms.col(1), forms.col(3)) + other_prices(block, signs);
-      for (Index k = 0; k < prices.size(); ++k) priced[z_[block[k]]].emplace_back(prices[k], block[k]);
+      const Array part = prices(block, barrier_forms(fractional_.items.project(map_, block), values, width_));
+      for (Index k = 0; k < part.size(); ++k) priced[z_[block[k]]].emplace_back(part[k], block[k]);
     });
 
     std::vector<Index> list;
@@ -149,12 +177,15 @@ class TwoSidedSearch {
     return list;
   }
 
-  void flip(Index i) {
-    cost_deviation_ += z_[i] != 0 ? -shares_[i] : shares_[i];
+  // Returns 1 for an addition and -1 for a removal.
+  double flip(Index i) {
+    const double sign = z_[i] != 0 ? -1 : 1;
+    cost_deviation_ += sign * shares_[i];
     z_[i] = 1 - z_[i];
     // A tenure that varies keeps a small problem from cycling.
     free_after_[i] = clock_ + 2 + task_.random.below(std::min(2 * kTabuTenure, std::ssize(open_)));
     ++n_moves_;
+    return sign;
   }
 
   const Fractional& fractional_;
@@ -176,9 +207,8 @@ class TwoSidedSearch {
 
 }  // namespace
 
-Array change_in_trace(const Array& signs, const Array& forms, const Array& squares) {
-  const Array room = 1 + signs * forms;
-  return (room > kLeastRoom).select(-signs * squares / room, kInfinity);
+void add_barrier_prices(double side, const Array& signs, ConstVectorRef forms, ConstVectorRef squares, Array& prices) {
+  add_changes(signs.size(), side, signs.data(), forms.data(), squares.data(), prices.data());
 }
 
 Index balance_two_sided(const Fractional& fractional, const RoundingTask& task, Counts& z) {

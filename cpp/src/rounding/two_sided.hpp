@@ -12,8 +12,9 @@ namespace specround {
 /// and then moves among the cheapest few, whose prices follow by rank-one updates.
 Index balance_two_sided(const Fractional& fractional, const RoundingTask& task, Counts& z);
 
-/// The change in tr G from adding sign v v^T to the inverse of G, given v^T G v and v^T G^2 v. It is infinite where
-/// that would all but cross the barrier.
-Eigen::ArrayXd change_in_trace(const Eigen::ArrayXd& signs, const Eigen::ArrayXd& forms, const Eigen::ArrayXd& squares);
+/// Adds to each price the change in tr G when `side sign v v^T` is added to the inverse of G, given v^T G v and
+/// v^T G^2 v. The price becomes infinite where that would all but cross the barrier.
+void add_barrier_prices(double side, const Eigen::ArrayXd& signs, ConstVectorRef forms, ConstVectorRef squares,
+                        Eigen::ArrayXd& prices);
 
 }  // namespace specround

@@ -27,9 +27,10 @@ std::optional<Potential> potential_at(Pencil& pencil, const Vector& x, const Vec
   const auto above = below ? pencil.prices(-z, -(1 + width)) : std::nullopt;
   if (!below || !above) return std::nullopt;
   const Eigen::ArrayXd signs = 1 - 2 * z.array();
-  return Potential{.value = x.dot(below->forms + above->forms),
-                   .prices = change_in_trace(signs, below->forms, below->squares) +
-                             change_in_trace(-signs, above->forms, above->squares)};
+  Potential potential{.value = x.dot(below->forms + above->forms), .prices = Eigen::ArrayXd::Zero(z.size())};
+  add_barrier_prices(+1, signs, below->forms, below->squares, potential.prices);
+  add_barrier_prices(-1, signs, above->forms, above->squares, potential.prices);
+  return potential;
 }
 
 // The best flips that pay, no two at one vertex, and none that takes the cost further from c.x than `slack`.
