@@ -53,15 +53,16 @@ void DenseBackend::revise(std::vector<Index>& list, const PoolPrices& /*prices*/
 void DenseBackend::open(std::span<const Index> list, Index n_held, PriceTable& table) {
   const Index n = map_.rows();
   listed_ = items_.project(map_, list);
+  by_slot_ = listed_.transpose();
   inverse_.setIdentity(n, n);
 
-  Matrix p_rows = product(listed_, listed_.leftCols(n_held), Op::kTransposed);
+  Matrix p_rows = product(by_slot_, listed_.leftCols(n_held));
   Matrix q_rows(0, n_held);
   if (is_trace()) {
-    const Matrix weighted = product(weight_, listed_);
-    q_rows = product(weighted, listed_.leftCols(n_held), Op::kTransposed);
+    const Matrix weighted = product(by_slot_, weight_);
+    q_rows = product(weighted, listed_.leftCols(n_held));
     table.reset_trace(std::ssize(list), static_cast<double>(n));
-    writable(table.diagonal().q) = weighted.cwiseProduct(listed_).colwise().sum();
+    writable(table.diagonal().q) = weighted.cwiseProduct(by_slot_).rowwise().sum();
   } else {
     table.reset_determinant(std::ssize(list));
   }
@@ -77,11 +78,11 @@ void DenseBackend::supply_row(Index slot, PriceTable& table) const {
   const PriceTable::Row row = table.add_row(slot);
   Vector image(inverse_.rows()), weighted(inverse_.rows());
   gemv(inverse_, Op::kPlain, listed_.col(slot), image);
-  gemv(listed_, Op::kTransposed, image, writable(row.p));
+  gemv(by_slot_, Op::kPlain, image, writable(row.p));
   if (!is_trace()) return;
   gemv(weight_, Op::kPlain, image, weighted);
   gemv(inverse_, Op::kPlain, weighted, image);
-  gemv(listed_, Op::kTransposed, image, writable(row.q));
+  gemv(by_slot_, Op::kPlain, image, writable(row.q));
 }
 
 void DenseBackend::update_inverse(Index slot, double sign) {

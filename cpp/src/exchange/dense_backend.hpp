@@ -37,6 +37,7 @@ class DenseBackend final : public Backend {
   Matrix map_;      ///< from those of the items,
   Matrix weight_;   ///< C, with trace n,
   Matrix listed_;   ///< the listed items, as columns,
+  Matrix by_slot_;  ///< the same as rows, which multiply faster,
   Matrix inverse_;  ///< and H.
 };
 

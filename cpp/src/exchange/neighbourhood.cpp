@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <ranges>
 #include <utility>
 
 #include "support/vectorise.hpp"
@@ -39,10 +40,16 @@ void add_budget_fines(Index size, const double* bias, const double* costs, doubl
 void Neighbourhood::open(std::vector<Index> list) {
   list_ = std::move(list);
   const auto others = std::ranges::stable_partition(list_, [&](Index item) { return ledger_.can_remove(item); });
-  backend_.open(list_, others.begin() - list_.begin(), table_);
+  held_.resize(others.begin() - list_.begin());
+  std::iota(held_.begin(), held_.end(), 0);
+  backend_.open(list_, std::ssize(held_), table_);
 
   costs_.clear();
-  for (const Index item : list_) costs_.push_back(ledger_.limits().costs[item]);
+  can_add_.clear();
+  for (const Index item : list_) {
+    costs_.push_back(ledger_.limits().costs[item]);
+    can_add_.push_back(static_cast<char>(ledger_.can_add(item)));
+  }
   history_.clear();
   addable_from_.assign(list_.size(), 0);
   removable_from_.assign(list_.size(), 0);
@@ -59,13 +66,11 @@ Move Neighbourhood::as_items(Move move) const {
   return {move.out == kNone ? kNone : list_[move.out], move.in == kNone ? kNone : list_[move.in]};
 }
 
-bool Neighbourhood::is_removable(Index slot) const { return table_.has_row(slot) && ledger_.can_remove(list_[slot]); }
-
 std::optional<Move> Neighbourhood::best_addition() const {
   Choice best{{}, 0};
   const double room = ledger_.room();
   for (Index in = 0; in < size(); ++in) {
-    if (costs_[in] > room || !ledger_.can_add(list_[in])) continue;
+    if (costs_[in] > room || can_add_[in] == 0) continue;
     const Move move{kNone, in};
     const double price = table_.price(move);
     const double score = costs_[in] > 0 ? price / costs_[in] : -kInfinity;
@@ -79,8 +84,8 @@ std::optional<Move> Neighbourhood::best_addition() const {
 
 std::optional<Move> Neighbourhood::best_removal() const {
   Choice best{{}, kInfinity};
-  for (Index out = 0; out < size(); ++out) {
-    if (costs_[out] == 0 || !is_removable(out)) continue;
+  for (const Index out : held_) {
+    if (costs_[out] == 0) continue;
     const Move move{out, kNone};
     const double score = (table_.price(move) + ledger_.fine_change(as_items(move))) / costs_[out];
     if (score < best.score) best = {move, score};
@@ -127,27 +132,47 @@ void Neighbourhood::consider_swaps(Index out, Choice& best) {
   }
 }
 
-std::optional<Move> Neighbourhood::choose(double cutoff) {
+// Returns the slot whose slope most exceeds its bias, or none if no slot can be added.
+Index Neighbourhood::set_biases() {
   const Index now = std::ssize(history_);
-  const bool only_swaps = ledger_.has_equal_costs() && !ledger_.has_rows();
-  const bool is_full = ledger_.has_equal_costs() && costs_[0] > ledger_.room();
-  const bool is_fined = !is_strict_ && ledger_.violation() > 0;
+  for (Index in = 0; in < size(); ++in) bias_[in] = (addable_from_[in] <= now) & can_add_[in] ? 0 : kInfinity;
+  if (!is_strict_ && ledger_.violation() > 0) {
+    for (Index in = 0; in < size(); ++in) bias_[in] += ledger_.fine_slope(list_[in]);
+  }
   const std::span<const double> slopes = table_.slopes();
+  Index steepest = kNone;
+  double largest = -kInfinity;
+  for (Index in = 0; in < size(); ++in) {
+    if (slopes[in] - bias_[in] <= largest) continue;
+    largest = slopes[in] - bias_[in];
+    steepest = in;
+  }
+  return steepest;
+}
+
+std::optional<Move> Neighbourhood::choose(double cutoff) {
+  const Index steepest = set_biases();
+  const auto is_free = [this](Index out) { return removable_from_[out] <= std::ssize(history_); };
   Choice best{{}, cutoff};
 
-  double steepest = -kInfinity;
-  for (Index in = 0; in < size(); ++in) {
-    bias_[in] = kInfinity;
-    if (addable_from_[in] > now || !ledger_.can_add(list_[in])) continue;
-    bias_[in] = is_fined ? ledger_.fine_slope(list_[in]) : 0;
-    steepest = std::max(steepest, slopes[in] - bias_[in]);
-    if (!is_full) consider({kNone, in}, best);
+  if (!ledger_.has_equal_costs() || ledger_.has_rows()) {
+    for (const Index out : held_ | std::views::filter(is_free)) consider({out, kNone}, best);
   }
-  for (Index out = 0; out < size(); ++out) {
-    if (!is_removable(out) || removable_from_[out] > now) continue;
-    if (!only_swaps) consider({out, kNone}, best);
-    const double least_fine = budget_fine(-costs_[out]) - (is_fined ? ledger_.fine_slope(list_[out]) : 0);
-    if (slopes[out] - steepest + least_fine < best.score) consider_swaps(out, best);
+  if (steepest == kNone) return best.move;
+  if (!ledger_.has_equal_costs() || costs_[steepest] <= ledger_.room()) {
+    for (Index in = 0; in < size(); ++in) {
+      if (bias_[in] < kInfinity) consider({kNone, in}, best);
+    }
+  }
+
+  // A good swap found early leaves little to pass the screens, and spares many rows altogether.
+  for (const Index out : held_ | std::views::filter(is_free)) {
+    if (out != steepest) consider({out, steepest}, best);
+  }
+  const std::span<const double> slopes = table_.slopes();
+  for (const Index out : held_ | std::views::filter(is_free)) {
+    const double least_fine = budget_fine(-costs_[out]) - ledger_.fine_slope(list_[out]) + bias_[steepest];
+    if (slopes[out] - slopes[steepest] + least_fine < best.score) consider_swaps(out, best);
   }
   return best.move;
 }
@@ -163,11 +188,8 @@ std::optional<Move> Neighbourhood::best_allowed() {
 }
 
 std::optional<Move> Neighbourhood::random_swap(Random& random) {
-  std::vector<Index> removable;
-  for (Index slot = 0; slot < size(); ++slot) {
-    if (is_removable(slot)) removable.push_back(slot);
-    bias_[slot] = ledger_.can_add(list_[slot]) ? 0 : kInfinity;
-  }
+  std::vector<Index> removable = held_;
+  for (Index slot = 0; slot < size(); ++slot) bias_[slot] = can_add_[slot] != 0 ? 0 : kInfinity;
   while (!removable.empty()) {
     std::swap(removable[random.below(std::ssize(removable))], removable.back());
     const Index out = removable.back();
@@ -187,8 +209,15 @@ void Neighbourhood::apply(Move move) {
   table_.apply(move);
   history_.push_back(as_items(move));
   ledger_.apply(history_.back());
-  if (move.out != kNone && !is_removable(move.out) && backend_.supplies_rows()) {
-    table_.drop_row(move.out);
+  if (move.in != kNone) {
+    can_add_[move.in] = static_cast<char>(ledger_.can_add(list_[move.in]));
+    if (std::ranges::find(held_, move.in) == held_.end()) held_.push_back(move.in);
+  }
+  if (move.out != kNone) {
+    can_add_[move.out] = 1;
+    if (ledger_.can_remove(list_[move.out])) return;
+    std::erase(held_, move.out);
+    if (backend_.supplies_rows()) table_.drop_row(move.out);
   }
 }
 

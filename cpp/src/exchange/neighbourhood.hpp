@@ -45,10 +45,10 @@ class Neighbourhood {
 
   [[nodiscard]] Move as_items(Move move) const;
   [[nodiscard]] double cost_of(Index slot) const { return slot == kNone ? 0 : costs_[slot]; }
-  [[nodiscard]] bool is_removable(Index slot) const;
   [[nodiscard]] double budget_fine(double extra_cost) const;
   void consider(Move move, Choice& best) const;
   void consider_swaps(Index out, Choice& best);
+  Index set_biases();
   std::optional<Move> choose(double cutoff);
 
   Backend& backend_;
@@ -56,10 +56,12 @@ class Neighbourhood {
   PriceTable table_;
   std::vector<Index> list_;
   std::vector<double> costs_;
+  std::vector<char> can_add_;
+  std::vector<Index> held_;  ///< The slots that can be removed.
   std::vector<Move> history_;
   std::vector<Index> addable_from_, removable_from_;  ///< Lengths of `history_` that end a tabu.
   bool is_strict_ = false;                            ///< No limit may be broken at any fine.
-  std::vector<double> bias_, bias_with_budget_;       ///< Lower bounds on the fines of each `in`.
+  AlignedVector<double> bias_, bias_with_budget_;     ///< Lower bounds on the fines of each `in`.
 };
 
 }  // namespace specround::exchange

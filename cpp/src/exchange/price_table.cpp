@@ -68,6 +68,23 @@ void subtract_four(Index size, double* __restrict y, Index i, const double* a, c
   for (Index j = 0; j < size; ++j) y[j] -= (ai * g[j] + gi * a[j]) + (bi * h[j] + hi * b[j]);
 }
 
+SPECROUND_VECTORISED
+void update_leverages(Index size, double t, const double* a, double* __restrict b, double* __restrict p) {
+  for (Index j = 0; j < size; ++j) {
+    b[j] = t * a[j];
+    p[j] -= a[j] * b[j];
+  }
+}
+
+SPECROUND_VECTORISED
+void update_slopes(Index size, double t, double s, const double* a, const double* b, double* __restrict g,
+                   double* __restrict q) {
+  for (Index j = 0; j < size; ++j) {
+    g[j] = t * g[j] - s * b[j];
+    q[j] -= 2 * a[j] * g[j];
+  }
+}
+
 }  // namespace
 
 double single_price(double leverage, double slope, double sign) {
@@ -80,7 +97,7 @@ void PriceTable::reset_determinant(Index n_slots) {
   level_ = wear_ = 0;
   p_.assign(n_slots, 0);
   q_.clear();
-  rows_.clear();
+  stride_ = aligned_size<double>(n_slots);
   slot_of_.clear();
   row_of_.assign(n_slots, kNone);
   flags_.resize(n_slots);
@@ -94,20 +111,20 @@ void PriceTable::reset_trace(Index n_slots, double trace) {
 }
 
 PriceTable::Row PriceTable::row(Index stored) {
-  double* first = rows_.data() + stored * (p_.size() + q_.size());
-  return {{first, p_.size()}, {first + p_.size(), q_.size()}};
+  double* first = rows_.data() + offset(stored);
+  return {{first, p_.size()}, {first + stride_, q_.size()}};
 }
 
 PriceTable::Row PriceTable::add_row(Index slot) {
   row_of_[slot] = std::ssize(slot_of_);
   slot_of_.push_back(slot);
-  rows_.resize(slot_of_.size() * (p_.size() + q_.size()));
+  rows_.resize(std::max(std::ssize(rows_), offset(std::ssize(slot_of_))));
   return row(row_of_[slot]);
 }
 
 void PriceTable::drop_row(Index slot) {
   const Index hole = row_of_[slot], last = std::ssize(slot_of_) - 1;
-  if (hole != last) std::copy_n(row(last).p.data(), p_.size() + q_.size(), row(hole).p.data());
+  if (hole != last) std::copy_n(row(last).p.data(), offset(1), row(hole).p.data());
   slot_of_[hole] = slot_of_[last];
   row_of_[slot_of_[hole]] = hole;
   row_of_[slot] = kNone;
@@ -122,11 +139,11 @@ double PriceTable::price(Move move) const {
   const auto [out, in] = move;
   if (out == kNone) return single_price(p_[in], slopes()[in], 1);
   if (in == kNone) return single_price(p_[out], slopes()[out], -1);
-  const double* cross = rows_.data() + row_of_[out] * (p_.size() + q_.size()) + in;
+  const double* cross = rows_.data() + offset(row_of_[out]) + in;
   const double pivot = swap_pivot(p_[out], p_[in], *cross);
   if (!(pivot > kLeastPivot * (1 + p_[in]))) return kInfinity;
   if (!is_trace_) return 1 / pivot - 1;
-  return swap_numerator(p_[out], p_[in], *cross, q_[out], q_[in], cross[size()]) / pivot;
+  return swap_numerator(p_[out], p_[in], *cross, q_[out], q_[in], cross[stride_]) / pivot;
 }
 
 std::span<const Index> PriceTable::screen(Index out, std::span<const double> bias, double cutoff) {
@@ -163,16 +180,8 @@ void PriceTable::prepare(Update& update, Index slot, double sign, const Update* 
   }
   const double pivot = 1 + sign * p_[slot], t = sign / pivot;
   wear_ += std::max(pivot, 1 / pivot);
-  for (Index j = 0; j < size(); ++j) {
-    b[j] = t * a[j];
-    p_[j] -= a[j] * b[j];
-  }
-  if (!is_trace_) return;
-  const double half = t * q_[slot] / 2;
-  for (Index j = 0; j < size(); ++j) {
-    g[j] = t * g[j] - half * b[j];
-    q_[j] -= 2 * a[j] * g[j];
-  }
+  update_leverages(size(), t, a.data(), b.data(), p_.data());
+  if (is_trace_) update_slopes(size(), t, t * q_[slot] / 2, a.data(), b.data(), g.data(), q_.data());
 }
 
 void PriceTable::apply(Move move) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "specround/types.hpp"
+#include "support/aligned.hpp"
 
 namespace specround::exchange {
 
@@ -72,19 +73,22 @@ class PriceTable {
  private:
   /// P -= a b^T and Q -= a g^T + g a^T, where b is a multiple of a.
   struct Update {
-    std::vector<double> a, b, g;
+    AlignedVector<double> a, b, g;
   };
 
+  [[nodiscard]] Index offset(Index stored) const { return stored * (is_trace_ ? 2 : 1) * stride_; }
   Row row(Index stored);
   void prepare(Update& update, Index slot, double sign, const Update* earlier);
 
   bool is_trace_ = false;
   double trace_ = 0, level_ = 0, wear_ = 0;
-  std::vector<double> p_, q_;
-  std::vector<double> rows_;
+  AlignedVector<double> p_, q_;
+  AlignedVector<double> rows_;  ///< Each row of P, then its row of Q. It never shrinks.
+  Index stride_ = 0;            ///< The size of the list, rounded up to keep the rows aligned.
   std::vector<Index> row_of_, slot_of_;
   std::array<Update, 2> updates_;
-  std::vector<Index> flags_, passed_;
+  AlignedVector<Index> flags_;
+  std::vector<Index> passed_;
 };
 
 /// The price of adding (`sign` 1) or removing (`sign` -1) one item, from its two diagonal entries.

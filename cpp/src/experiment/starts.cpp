@@ -1,12 +1,14 @@
 #include "experiment/starts.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <numeric>
+#include <iterator>
 #include <utility>
 
 #include "experiment/span.hpp"
 #include "linalg/dense.hpp"
+#include "rounding/swap.hpp"
 
 namespace specround::experiment {
 namespace {
@@ -16,6 +18,8 @@ using exchange::Limits;
 // In white coordinates m items have a mean squared distance of at least 1/m from any subspace that holds the base. A
 // basis takes items that are this share as far, and then, on a working set that lacks them, any that are new at all.
 constexpr std::array kBasisDistances = {0.1, 1e-3, 1e-5};
+// The budget theorem's own eps is far smaller, but then only budgets of thousands of runs are kept.
+constexpr double kSpectralEps = 0.25;
 // Each pass of `spread_over_budget` either spends the budget or takes more entries to their limit.
 constexpr int kSpreadingPasses = 20;
 
@@ -55,9 +59,19 @@ Counts sample(const Vector& x, const Limits& limits, Random& random) {
   });
 }
 
+/// Rounds the fractional parts of x. All that is certain stands in as n items that are already whole.
 Counts spectral(const WorkingSet& set, const Vector& x, Random& random, Monitor& monitor) {
-  (void)monitor;
-  return sample(x, set.limits(), random);
+  Counts counts = rounded_down(x);
+  const Vector fractions = x - as_weights(counts);
+  const std::vector<Index> open = support_of(fractions);
+  const auto [values, vectors] = eigenpairs(set.model().base() + set.items().gram(as_weights(counts)));
+  const Index n = values.size(), size = std::ssize(open) + n;
+  const Rows items(
+      (Matrix(n, size) << set.items().gather(open), vectors * values.cwiseMax(0).cwiseSqrt().asDiagonal()).finished());
+  const Fractional fractional(items, (Vector(size) << fractions(open), Vector::Ones(n)).finished(), monitor);
+  const Counts rounded = round_for_budget(fractional, {.eps = kSpectralEps}, random, monitor).z;
+  for (Index k = 0; k < std::ssize(open); ++k) counts[open[k]] += rounded[k];
+  return counts;
 }
 
 /// Adds what the design lacks of full rank, first from `preferred`.

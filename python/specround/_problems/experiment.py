@@ -53,9 +53,14 @@ class Experiment:
     def evident_bound(self) -> float:
         """A bound for whole runs that needs no solver and is often met exactly; 0 where none is likely to be."""
         # No criterion is the worse for another run. Under G this finds a row that no design can do without, whose
-        # variance is then one over its count.
+        # variance is one over its count.
         buys_everything = self.costs @ self.upper <= self.budget * (1 + BUDGET_TOLERANCE)
-        return self.value(self.fixed + self.upper) if buys_everything or self.criterion == "G" else 0.0
+        bound = self.value(self.fixed + self.upper) if buys_everything or self.criterion == "G" else 0.0
+        cheapest = self.costs[self.upper > 0].min(initial=math.inf)
+        if self.criterion == "G" and len(self.prior_root) == 0 and cheapest > 0:
+            # Without a prior, the variances at the runs of a design sum to n.
+            bound = max(bound, self.candidates.shape[1] / (self.fixed.sum() + whole_part(self.budget / cheapest)))
+        return float(bound)
 
     def in_whole_runs(self) -> Experiment:
         """The problem with its limits rounded down as far as whole runs allow, which tightens the relaxation."""

@@ -13,11 +13,14 @@ from .._base.arguments import Floats, Integers, as_vector
 from .._base.errors import InfeasibleError, SearchError
 from .._base.results import OPTIMAL_GAP, Design, make_design
 from .._base.run import Progress, Run, Seed
+from .._convex import Polytope
 from .._core.experiment import Start
 from .._problems.budget import BUDGET_TOLERANCE
 from .._problems.experiment import Experiment, as_experiment
-from .._problems.information import as_candidates, as_criterion, as_prior_root, criterion_value
+from .._problems.information import as_candidates, as_criterion, as_prior_root, criterion_value, tangent
 from ..relax._experiment import relax_experiment
+from ..relax._polytope import additions
+from .whole_point import whole_point
 
 # The share of a time limit that the relaxation may take.
 _RELAXATION_SHARE = 0.5
@@ -105,15 +108,16 @@ def design_experiment(
             constraints=constraints,
             run=run,
         ).in_whole_runs()
+        tol = _tolerance(problem.criterion, run.effort)
         with run.share(_RELAXATION_SHARE):
-            relaxation = relax_experiment(problem, _tolerance(problem.criterion, run.effort), run)
+            relaxation = relax_experiment(problem, tol, run)
         bound = max(relaxation.bound, problem.evident_bound())
         z, is_exhaustive = search(problem, relaxation.x, bound, run)
         value = _verified_value(problem, z)
-        violations = problem.rows.violations(z)
-        if is_exhaustive and violations:
-            raise _no_whole_design(problem, z)
-        bound = value if is_exhaustive else bound
+        if is_exhaustive:
+            bound = value
+        elif bound * (1 + OPTIMAL_GAP) < value <= bound * (1 + 2 * tol):
+            bound = max(bound, _bound_at(problem, z, value))
         was_stopped = run.stopped
         run.report("done", value, min(bound, value))
     return make_design(
@@ -123,7 +127,7 @@ def design_experiment(
         x=relaxation.x,
         bound=bound,
         maximise=False,
-        violations=violations,
+        violations=problem.rows.violations(z),
         stopped=was_stopped,
     )
 
@@ -161,14 +165,38 @@ def search(
     problem: Experiment, x: Floats, bound: float, run: Run, kinds: Sequence[Start] = ()
 ) -> tuple[Integers, bool]:
     """The best design found from `x`, and whether all were tried. `kinds` replaces the usual mixture of starts."""
+
+    def exchange(start: ArrayLike) -> tuple[Integers, bool]:
+        with run.control() as control:
+            found = problem.model.design(x, start, bound * (1 + OPTIMAL_GAP / 2), run.effort, kinds, control)
+        if found is None:
+            raise SearchError(
+                "every design found within the budget is singular in floating point; raise the budget or give a prior"
+            )
+        return found
+
     run.report("improve", bound=bound)
-    with run.control() as control:
-        found = problem.model.design(x, (), bound * (1 + OPTIMAL_GAP / 2), run.effort, kinds, control)
-    if found is None:
-        raise SearchError(
-            "every design found within the budget is singular in floating point; raise the budget or give a prior"
+    z, is_exhaustive = exchange(())
+    missed = np.flatnonzero(problem.rows.misses(z))
+    if len(missed) == 0:
+        return z, is_exhaustive
+    added, is_impossible = (None, True) if is_exhaustive else whole_point(_polytope(problem), x - problem.fixed, run)
+    if is_impossible:
+        raise InfeasibleError(
+            "no design of whole runs that has full rank and keeps the budget meets the constraints; the nearest "
+            f"found misses row{'s' * (len(missed) > 1)} {', '.join(map(str, missed))}"
         )
-    return found
+    return (z, False) if added is None else exchange(problem.fixed + added)
+
+
+def _polytope(problem: Experiment) -> Polytope:
+    return additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows)
+
+
+def _bound_at(problem: Experiment, z: Integers, value: float) -> float:
+    """The bound from the tangent at `z`. It proves optimal a design that solves the relaxation, as factorials do."""
+    slopes, constant = tangent(problem.criterion, problem.candidates, z.astype(float), problem.prior_root)
+    return value / (constant + float(slopes @ problem.fixed) + _polytope(problem).maximise(slopes).bound)
 
 
 def _tolerance(criterion: str, effort: float) -> float:
@@ -184,14 +212,6 @@ def _verified_value(problem: Experiment, z: Integers) -> float:
     if not (is_affordable and np.all((added >= 0) & (added <= problem.upper))):
         raise SearchError("the search returned a design beyond the budget or max_repeats")
     value = problem.value(z)
-    if not 0 < value < math.inf:
+    if value == math.inf or (value == 0 and problem.criterion in "ADE"):
         raise SearchError(f"the design's value is {value} in floating point; rescale the columns or give a prior")
     return value
-
-
-def _no_whole_design(problem: Experiment, nearest: Integers) -> InfeasibleError:
-    missed = ", ".join(map(str, np.flatnonzero(problem.rows.misses(nearest))))
-    return InfeasibleError(
-        f"no design of whole runs, of full rank and within the budget, meets the constraints: "
-        f"the nearest misses row {missed}"
-    )

@@ -9,9 +9,16 @@
 namespace specround::exchange {
 namespace {
 
-constexpr double kRate = 2;
+// At each list the weighted items lose this much log weight to the worst item, on average. A low rate settles near the
+// dual optimum and a high one explores, so each walk draws its own.
+constexpr double kLowestRate = 0.2, kHighestRate = 1;
+// The share of the log weights that outlives a list.
 constexpr double kMemory = 0.95;
+// Weights below this share of the largest are dropped, and every direction gets this share of the mean weight.
 constexpr double kFloor = 1e-3;
+// Variances this close, relatively, are level.
+constexpr double kLeastSpread = 1e-6;
+// The items of greatest variance that join each list.
 constexpr Index kWatched = 128;
 
 class WorstVariance final : public Objective {
@@ -23,12 +30,16 @@ class WorstVariance final : public Objective {
     return variances_.maxCoeff();
   }
 
-  Surrogate focus(const Matrix& whitener, Random& /*random*/) override {
-    log_weights_ = kMemory * log_weights_ + (kRate / variances_.maxCoeff()) * variances_;
+  Surrogate focus(const Matrix& whitener, Random& random) override {
+    if (rate_ == 0) rate_ = kLowestRate * std::pow(kHighestRate / kLowestRate, random.uniform());
+    const double worst = variances_.maxCoeff();
+    if (worst == 0) return {};
+    const double spread = std::max(worst - variances_.dot(weights_) / weights_.sum(), kLeastSpread * worst);
+    log_weights_ = kMemory * log_weights_ + (rate_ / spread) * variances_;
     log_weights_.array() -= log_weights_.maxCoeff();
     const double least = std::log(kFloor);
-    const Vector weights = log_weights_.unaryExpr([&](double w) { return w > least ? std::exp(w) : 0.0; });
-    Matrix root = product(whitener, product(items_.gram(weights), whitener, Op::kPlain, Op::kTransposed));
+    weights_ = log_weights_.unaryExpr([&](double w) { return w > least ? std::exp(w) : 0.0; });
+    Matrix root = product(whitener, product(items_.gram(weights_), whitener, Op::kPlain, Op::kTransposed));
     root.diagonal().array() += kFloor * root.diagonal().mean();
     if (!cholesky(root)) return {};
     return {whitener, root};
@@ -50,8 +61,10 @@ class WorstVariance final : public Objective {
 
  private:
   const Items& items_;
+  double rate_ = 0;
   Vector variances_;
   Vector log_weights_;
+  Vector weights_ = Vector::Ones(items_.size());
 };
 
 }  // namespace
