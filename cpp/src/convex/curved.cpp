@@ -49,18 +49,6 @@ void Curved::add_hessian(ConstVectorRef y, Matrix& hessian) const {
   subtract_outer(gradients_ * weights.cwiseQuotient(values_).cwiseSqrt().asDiagonal(), hessian);
 }
 
-Vector Curved::shortfalls(const Matrix& change) const {
-  if (size() == 0) return {};
-  const Matrix images = product(change, directions_);
-  Vector slopes = Vector::Zero(size());
-  Vector squares = Vector::Zero(size());
-  for (Index d = 0; d < images.cols(); ++d) {
-    slopes[owners_[d]] += images.col(d).dot(directions_.col(d));
-    squares[owners_[d]] += images.col(d).squaredNorm();
-  }
-  return curvatures_.array() / 2 * (squares.array() - slopes.array().square() / values_.array());
-}
-
 Matrix Curved::dual_factor(ConstVectorRef y) const {
   return size() > 0 ? product(whitener_, weighted_directions(y), Op::kTransposed) : directions_;
 }

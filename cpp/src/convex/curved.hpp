@@ -23,9 +23,7 @@ class Curved {
   /// Adds the Hessian of -sum y_j phi_j to the lower triangle of `hessian`.
   void add_hessian(ConstVectorRef y, Matrix& hessian) const;
   /// The change of S that goes with a change of x, in coordinates where S = I.
-  [[nodiscard]] Matrix change(const Vector& dx) const { return size() > 0 ? frame_.apply(dx) : Matrix(); }
-  /// How far each function falls below its tangent under such a change, to second order.
-  [[nodiscard]] Vector shortfalls(const Matrix& change) const;
+  [[nodiscard]] Matrix change(const Vector& dx) const { return frame_.apply(dx); }
   /// A factor F of sum y_j grad phi_j = F F^T.
   [[nodiscard]] Matrix dual_factor(ConstVectorRef y) const;
 

@@ -12,18 +12,17 @@ namespace {
 
 // A step goes this share of the way to the nearest bound, or to the edge of a matrix cone.
 constexpr double kToBound = 0.99;
-constexpr double kToCone = 0.95;
+constexpr double kToCone = 0.93;
 // A step takes at most this share from S in any direction: so far the model of the smooth pieces is trusted.
 constexpr double kTrust = 0.7;
 // Complementarity is kept above this share of the residuals. Were it to vanish first, the iterates would jam against
 // their bounds while the nonlinear equations are still unsolved.
-constexpr double kLead = 0.1;
+constexpr double kLead = 0.3;
 // At the start, a bound's multiplier takes up the reduced cost, but strays from the central path by at most this
 // factor.
 constexpr double kOffCentre = 10;
 // The level has no upper bound of its own. This multiple of its start is never in the way.
 constexpr double kHeadroom = 1e12;
-constexpr double kMu = 1, kSame = 0, kSoc = 1, kPow = 1;
 
 // The longest step up to 1 that goes at most kToBound of the way to zero.
 double longest_step(const Vector& values, const Vector& changes) {
@@ -44,7 +43,7 @@ Path::Path(Restricted problem, Vector x, const Multipliers& guess, double margin
   slacks_ = starting_slacks(x, margin);
 
   const double scale = std::abs(cost_in_hand_) + problem_.costs.cwiseAbs().dot(x);
-  const double mu = kMu * margin * (scale > 0 ? scale : 1) / degree();
+  const double mu = margin * (scale > 0 ? scale : 1) / degree();
   duals_ = mu * slacks_.cwiseInverse();
   duals_.tail(n_inequalities()) += y_.tail(n_inequalities()).cwiseMax(0);
   y_.tail(n_inequalities()) = duals_.tail(n_inequalities());
@@ -161,13 +160,10 @@ void Path::factor() {
 Path::Move Path::direction(double mu, const Move* predicted) const {
   const Index r = n_inequalities();
   Vector products = Vector::Constant(slacks_.size(), mu);  // What each slack times its multiplier should become.
-  Vector g = -surpluses_;
-  if (predicted != nullptr) {
-    products -= predicted->slacks.cwiseProduct(predicted->duals);
-    g.tail(curved_.size()) += kSoc * curved_.shortfalls(predicted->steps.primal * predicted->change);
-  }
+  if (predicted != nullptr) products -= predicted->slacks.cwiseProduct(predicted->duals);
   const Vector aims = products.cwiseQuotient(slacks_);
   Vector f = aims.head(n_) - aims.segment(n_, n_) - pull_;
+  Vector g = -surpluses_;
   g.tail(r) += products.tail(r).cwiseQuotient(duals_.tail(r));
   std::vector<Matrix> cone_aims;
   for (std::size_t c = 0; c < cones_.size(); ++c) {
@@ -178,8 +174,7 @@ Path::Move Path::direction(double mu, const Move* predicted) const {
   system_.solve(f, g);
   if (!f.allFinite() || !g.allFinite()) throw Breakdown();
 
-  Move move{
-      .slacks = Vector(slacks_.size()), .duals = {}, .y = g, .cones = {}, .change = curved_.change(f), .steps = {}};
+  Move move{.slacks = Vector(slacks_.size()), .duals = {}, .y = g, .cones = {}, .steps = {}};
   const Vector stiffness = duals_.cwiseQuotient(slacks_);
   move.slacks << f, -f, (aims.tail(r) - g.tail(r)).cwiseQuotient(stiffness.tail(r)) - slacks_.tail(r);
   move.duals = aims - duals_ - stiffness.cwiseProduct(move.slacks);
@@ -192,8 +187,7 @@ Path::Move Path::direction(double mu, const Move* predicted) const {
 Steps Path::longest_steps(const Move& move) const {
   Steps steps{.primal = longest_step(slacks_, move.slacks), .dual = longest_step(duals_, move.duals)};
   for (std::size_t c = 0; c < cones_.size(); ++c) cones_[c].limit(move.cones[c], kToCone, steps);
-  if (curved_.size() > 0) steps.primal = kTrust / decline(move.change, kTrust / steps.primal);
-  if (curved_.size() > 0 && kSame) steps.primal = steps.dual = std::min(steps.primal, steps.dual);
+  if (curved_.size() > 0) steps.primal = kTrust / decline(curved_.change(move.slacks.head(n_)), kTrust / steps.primal);
   return steps;
 }
 
@@ -202,7 +196,7 @@ double Path::next_mu(const Move& predicted) const {
   const Steps steps = predicted.steps;
   double gap = (slacks_ + steps.primal * predicted.slacks).dot(duals_ + steps.dual * predicted.duals);
   for (std::size_t c = 0; c < cones_.size(); ++c) gap += cones_[c].complementarity(predicted.cones[c], steps);
-  return std::min(std::max(gap * std::pow(gap / gap_, kPow), kLead * residuals_), gap_) / degree();
+  return std::min(std::max(gap * std::pow(gap / gap_, 2), kLead * residuals_), gap_) / degree();
 }
 
 void Path::advance(const Move& move) {

@@ -48,7 +48,6 @@ class Path {
     Vector duals;
     Vector y;
     std::vector<Cone::Move> cones;
-    Matrix change;  // Of S, for the smooth pieces.
     Steps steps;
   };
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .dense import Floats, compressed
-from .knapsack import cover_price
+from .knapsack import cover_price, most_packed
 from .polytope import ROUNDING
 from .program import Program
 from .rows import Rows
@@ -18,44 +18,48 @@ _REFUTATION = 1e-9
 
 @dataclass(frozen=True)
 class Certificate:
-    """A bound on the optimum, and each item's reduced cost with the size of the terms that make it up.
+    """A bound on the optimum, each item's reduced cost, and its gain: the same negated and relative to its terms.
 
-    The bound is infinite for a least cost, or negative for a greatest level, if there is no feasible point.
+    The bound is negative for a greatest level, or infinite for a least cost, if no point is feasible.
     """
 
     bound: float
     reduced_costs: Floats
-    sizes: Floats
-
-    @property
-    def gains(self) -> Floats:
-        """The reduced costs, negated and scaled into ``[-1, 1]``."""
-        return -self.reduced_costs / np.where(self.sizes > 0, self.sizes, 1.0)
+    gains: Floats
 
 
 def certify(program: Program, factor: Floats, weight: float, rows: Rows, multipliers: Floats) -> Certificate:
-    """Prices every item against the inequality ``<Y, S> >= weight * level``, where ``Y = factor @ factor.T``.
+    """Prices every item against the inequality ``<F F^T, S> >= weight * level``, where ``F`` is `factor`.
 
-    That inequality and the rows, summed with any multipliers, give one linear inequality in `x` that every feasible
-    point meets. Optimising under it alone is a knapsack, so nothing here depends on how well the solver has done.
+    Summed with the rows, under any multipliers, it becomes ``scores @ x + in_hand >= weight * level``, which every
+    feasible point meets. Optimising under that alone is a knapsack, so the bound holds however poor the multipliers.
     """
-    polytope, multipliers = program.polytope, rows.admissible(multipliers)
-    factor = compressed(factor)
-    forms, dual = program.items.forms(factor), factor @ factor.T
-    in_hand = float(np.vdot(dual, program.base) + ROUNDING * np.vdot(np.abs(dual), np.abs(program.base)))
-    scores, sizes = forms + rows.matrix.T @ multipliers, forms + rows.magnitudes.T @ np.abs(multipliers)
-    if program.costs is None:
-        most = in_hand + polytope.bound(forms, multipliers[: len(polytope.rows)])
-        if 0 < polytope.budget < np.inf:
-            # Where the budget is not what holds the level down, its multiplier is no measure of an item's worth.
-            sizes = np.maximum(sizes, polytope.costs * (1 * most / polytope.budget))
-        return Certificate(most / weight * (1 + ROUNDING), -scores, sizes)
+    polytope, factor, multipliers = program.polytope, compressed(factor), rows.admissible(multipliers)
+    budget_price = 0.0
+    if program.costs is None and polytope.binds:
+        # The budget stays out of the sum, since the knapsack finds its best multiplier.
+        rows, multipliers, budget_price = polytope.rows, multipliers[:-1], -multipliers[-1]
+    scores = sizes = program.items.forms(factor)
+    if len(rows):
+        scores, sizes = scores + rows.matrix.T @ multipliers, sizes + rows.magnitudes.T @ np.abs(multipliers)
+    constants = np.append(factor @ factor.T * program.base, -rows.implied(multipliers))
+    safe_scores, in_hand = scores + ROUNDING * sizes, float(constants.sum() + ROUNDING * np.abs(constants).sum())
 
-    implied = rows.implied(multipliers)
-    need, need_size = weight - in_hand + implied.sum(), weight + in_hand + np.abs(implied).sum()
-    if np.maximum(scores + _REFUTATION * sizes, 0.0) @ polytope.upper < need - _REFUTATION * need_size:
-        return Certificate(np.inf, program.costs - scores, program.costs + sizes)
-    safe_scores, safe_need = scores + ROUNDING * sizes, need - ROUNDING * need_size
-    price = cover_price(safe_scores, program.costs, safe_need, polytope.upper)
-    bound = price * safe_need - np.maximum(price * safe_scores - program.costs, 0.0) @ polytope.upper
-    return Certificate(max(float(bound), 0.0), program.costs - scores, program.costs + sizes)
+    if program.costs is None:
+        most = in_hand + (1 + ROUNDING) * most_packed(safe_scores, polytope.costs, polytope.budget, polytope.upper)
+        bound, prices = most / weight, budget_price * polytope.costs
+        # Where the budget is not what holds the level down, its multiplier is no measure of an item's worth.
+        sizes = sizes + max(budget_price, most / (polytope.budget or np.inf)) * polytope.costs
+    else:
+        bound, prices = _least_cost(safe_scores, program.costs, weight, in_hand, polytope.upper), program.costs
+        sizes = sizes + prices
+    return Certificate(bound, prices - scores, (scores - prices) / np.maximum(sizes, np.finfo(float).tiny))
+
+
+def _least_cost(scores: Floats, costs: Floats, weight: float, in_hand: float, upper: Floats) -> float:
+    """A lower bound on ``costs @ x`` where ``scores @ x + in_hand >= weight``; infinite if that cannot be."""
+    need, most = (1 - ROUNDING) * weight - in_hand, np.maximum(scores, 0.0) @ upper
+    if most < need - _REFUTATION * (most + abs(in_hand)):
+        return np.inf
+    price = cover_price(scores, costs, need, upper)
+    return max(float(price * need - (1 + ROUNDING) * np.maximum(price * scores - costs, 0.0) @ upper), 0.0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
@@ -36,6 +37,10 @@ class Incumbent:
             self.value, self.bound, self.negligible = np.inf, 0.0, _NEGLIGIBLE * paid.min() if len(paid) else 1.0
             self._allowed = max(_REQUIREMENT * tol, _FEASIBLE)
 
+    @property
+    def is_feasible(self) -> bool:
+        return self.violation <= self._allowed
+
     def offer(self, x: Floats, level: float, rows: Rows, bound: float) -> float:
         """Considers a point, at which the pieces reach `level`, and a bound. Returns their gap or its violation."""
         costs, violation = self._program.costs, float(rows.excess(x).max(initial=0.0))
@@ -44,7 +49,7 @@ class Incumbent:
         else:
             value, self.bound = float(costs @ x), max(self.bound, bound)
             violation, is_better = max(violation, 1 - level), value < self.value
-        if self.violation > self._allowed or (is_better and violation <= self._allowed):
+        if not self.is_feasible or (is_better and violation <= self._allowed):
             self.x, self.value, self.violation = x, value, violation
         return max(abs(value - bound) / max(value, bound, self.negligible), violation)
 
@@ -57,22 +62,26 @@ class Incumbent:
         if is_empty:
             return "infeasible"
         is_close = high - low <= self._tol * max(low, self.negligible)
-        return "converged" if is_close and self.violation <= self._allowed else None
+        return "converged" if is_close and self.is_feasible else None
 
-    def settle(self, free: Indices, scores: Floats) -> None:
-        """Ends a maximisation with a feasible point, and without the traces that kept it interior if they can go.
+    def fall_back(self, scores: Floats) -> None:
+        """Ends a maximisation in which no point has been feasible, with a point near the linear optimum of `scores`."""
+        polytope = self._program.polytope
+        self.x = polytope.maximise(scores).x if len(polytope.rows) else self._program.centre
+        self.value, self.violation = self._program.level_at(self.x), 0.0
 
-        `free` lists the items that belong between their bounds. If no point has been feasible, `scores` chooses one.
+    def make_sparse(self, supports: Iterable[Indices]) -> None:
+        """Rids a maximiser of the traces that kept it interior, if that leaves it as good as was asked.
+
+        Each of `supports` lists items that may stay between their bounds. The first that will do is taken.
         """
-        program, polytope = self._program, self._program.polytope
-        if self.violation > self._allowed:
-            self.x = polytope.maximise(scores).x
-            self.value, self.violation = program.level_at(self.x), 0.0
-            return
-        x = _snapped(self.x, polytope.upper, free, polytope.all_rows)
-        value, violation = program.level_at(x), float(polytope.all_rows.excess(x).max(initial=0.0))
-        if violation <= self._allowed and value >= min(self.value, self.bound / (1 + self._tol)):
-            self.x, self.value, self.violation = x, value, violation
+        polytope = self._program.polytope
+        for free in supports:
+            x = _snapped(self.x, polytope.upper, free, polytope.all_rows)
+            value, violation = self._program.level_at(x), float(polytope.all_rows.excess(x).max(initial=0.0))
+            if violation <= self._allowed and value >= min(self.value, self.bound / (1 + self._tol)):
+                self.x, self.value, self.violation = x, value, violation
+                return
 
 
 def _snapped(x: Floats, upper: Floats, free: Indices, rows: Rows) -> Floats:

@@ -12,6 +12,8 @@ from .dense import Floats, Indices, squared_norms
 
 #: Passes over all items go in chunks of this many entries, which stay in the cache.
 _CHUNK_ENTRIES = 1 << 15
+#: Dense rows are grouped around at most this many anchors for each dimension.
+_ANCHORS = 8
 
 
 class Items(ABC):
@@ -98,7 +100,7 @@ class Vectors(Items):
         # Rows serve the same end when the same anchor is nearest to them in angle.
         if len(anchors) == 0:
             anchors = queue[:: max(len(queue) // (2 * self.dimension), 1)]
-        axes = self.dense(anchors) @ whitener
+        axes = self.dense(anchors[: _ANCHORS * self.dimension]) @ whitener
         axes /= np.maximum(np.sqrt(squared_norms(axes)), np.finfo(float).tiny)[:, None]
         probe = self._composed(whitener @ axes.T)
         nearest = [np.abs(self._rows[queue[chunk]] @ probe).argmax(axis=1) for chunk in self._chunks(len(queue))]

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .dense import EPSILON, Floats, Indices
-from .knapsack import pack
+from .knapsack import most_packed, pack
 from .rows import Rows
 
 if TYPE_CHECKING:
@@ -72,11 +72,14 @@ class Polytope:
         self.rows = Rows(np.empty((0, len(upper)))) if rows is None else rows
 
     @cached_property
+    def binds(self) -> bool:
+        """Whether the budget falls short of buying everything."""
+        return bool(self.costs @ self.upper > self.budget)
+
+    @cached_property
     def all_rows(self) -> Rows:
         """The rows, followed by the budget unless it buys everything."""
-        if self.costs @ self.upper <= self.budget:
-            return self.rows
-        return self.rows + Rows(self.costs, upper=self.budget)
+        return self.rows + Rows(self.costs, upper=self.budget) if self.binds else self.rows
 
     def bound(self, scores: Floats, multipliers: Floats | None = None) -> float:
         """Return an upper bound on ``scores @ x``, which is valid whatever the multipliers.
@@ -88,7 +91,7 @@ class Polytope:
     def maximise(self, scores: Floats) -> LinearOptimum:
         """Maximise ``scores @ x`` over a polytope that is not empty."""
         if len(self.rows) == 0:
-            x, multipliers = pack(scores, self.costs, self.budget, self.upper)[0], np.empty(0)
+            x, multipliers = pack(scores, self.costs, self.budget, self.upper), np.empty(0)
         else:
             x, multipliers = self._simplex.maximise(scores)
             multipliers = self.rows.admissible(multipliers[: len(self.rows)])
@@ -129,10 +132,7 @@ class Polytope:
             constant = float(margin * np.abs(implied).sum() - implied.sum())
             scores = scores + self.rows.matrix.T @ multipliers
             sizes = sizes + self.rows.magnitudes.T @ np.abs(multipliers)
-        scores = scores + margin * sizes
-        price = pack(scores, self.costs, self.budget, self.upper)[1]
-        surplus = float(self.upper @ np.maximum(scores - price * self.costs, 0.0))
-        return constant + (1 + margin) * (surplus + (price * self.budget if price else 0.0))
+        return constant + (1 + margin) * most_packed(scores + margin * sizes, self.costs, self.budget, self.upper)
 
     @cached_property
     def _simplex(self) -> Simplex:

@@ -44,7 +44,7 @@ class Program:
     def centre(self) -> Floats:
         """A point that uses every item that may be used, with about the weight that a solution has."""
         upper, prices = self.polytope.upper, self.prices
-        if self.costs is None and prices @ upper > self.polytope.budget:
+        if self.costs is None and self.polytope.binds:
             return np.minimum(
                 fill(1 / np.where(prices > 0, prices, 1.0), prices, self.polytope.budget, upper), upper / 2
             )

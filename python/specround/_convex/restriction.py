@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .._core import convex as kernel
 from .dense import Floats
 from .program import Estimate, Program
-
-if TYPE_CHECKING:
-    from .working_set import WorkingSet
+from .working_set import WorkingSet
 
 
 class Restriction:
-    """A program on a working set. The public attributes are those of ``Restricted`` in the core.
+    """A program on a working set. Beside `path`, the public attributes are those of the core's ``Restricted``.
 
     Each item outside the set is written as its nearer bound plus an offset, and one more variable scales all the
     offsets at once. It keeps the last point within reach and the matrix definite, and where the solution is spread
     evenly over more items than fit, it finds that solution. A last variable is the rise of the level.
     """
 
-    def __init__(self, program: Program, working: WorkingSet, unit: float, margin: float) -> None:
+    def __init__(self, program: Program, working: WorkingSet, margin: float) -> None:
         """Restricts the program near the working set's estimate, moved inward by the share `margin`."""
-        self._program, self._working, self._margin = program, working, margin
+        self._program, self._working = program, working
         x, upper, inside = working.estimate.x, program.polytope.upper, working.items
         self._vertex = np.where(x > upper / 2, upper, 0.0)
         self._offsets = x - self._vertex + margin / (len(inside) + 2) * (program.centre - x)
@@ -41,23 +37,22 @@ class Restriction:
             self.floor, self.costs = 1.0, np.append(program.costs[inside], [program.costs @ self._offsets, 0.0])
         self.smooth = [piece.compiled(listed) for piece, listed in zip(program.smooth, working.functions, strict=True)]
         self.cones = [piece.root for piece in program.cones]
-        self.unit = unit
+        self.unit = working.unit
         self._state_rows()
+        self.path = self._open(margin)
 
-    def open(self) -> kernel.Path:
-        """A path that starts near the estimate."""
-        working, margin, costs = self._working, self._margin, self._program.costs
-        estimate = working.estimate
+    def _open(self, margin: float) -> kernel.Path:
+        working, estimate, costs = self._working, self._working.estimate, self._program.costs
         x = np.append((1 - margin) * estimate.x[working.items] + margin * working.even_weights(), [1.0, margin / 10])
         scalars = np.concatenate([estimate.rows[self._side_rows] * self._side_signs, *estimate.functions])
         return kernel.Path(self, x, scalars, estimate.cones, margin, 0.0 if costs is None else costs @ self._vertex)
 
-    def lift(self, path: kernel.Path) -> Estimate:
-        """Where a path has got to, in terms of the whole program."""
-        working, point = self._working, path.x
+    def lift(self) -> Estimate:
+        """Where the path has got to, in terms of the whole program."""
+        working, point = self._working, self.path.x
         x = self._vertex + point[-2] * self._offsets
         x[working.items] = point[:-2]
-        scalars, cones = path.multipliers()
+        scalars, cones = self.path.multipliers()
         sides, *functions = np.split(scalars, np.cumsum([len(self.limits), *map(len, working.functions)])[:-1])
         rows = np.zeros(len(working.all_rows))
         np.add.at(rows, self._side_rows, self._side_signs * sides)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -22,13 +23,25 @@ from .working_set import WorkingSet
 Stop = Callable[[float, float], bool]
 Separate = Callable[[Floats], Rows | None]
 
-#: A round ends when its own error is this share of the gap. Solving further would be wasted if items are missing, and
+_Outcome = Literal["reached", "stuck", "stopped"]
+
+#: A round ends when its own error is this share of the last gap. Solving further is wasted if items are missing, and
 #: multipliers from well inside their cones price the items better.
 _ROUND_ACCURACY = 0.1
+_FIRST_ACCURACY = 0.01
+#: Where no item seems to be missing, the next pricing waits until the error has fallen to this share.
+_ONWARD_ACCURACY = 0.01
 #: A round also ends after this many steps, for its restricted problem may have no solution.
 _ROUND_STEPS = 25
-#: The solver gives up after this many rounds in a row that bring no progress.
-_PATIENCE = 8
+#: A round starts from the last estimate, moved inward by this share of the gap: the farther the solution may yet move,
+#: the more room the path needs.
+_MARGIN = 0.6
+_MARGIN_RANGE = 1e-6, 0.5
+_FIRST_MARGIN = 0.3
+#: A round is slow if it leaves more than this share of the least gap so far. So many in a row end the solve.
+_SLOW, _PATIENCE = 0.7, 12
+#: Tried in turn for the support of the answer; see `WorkingSet.unsettled`.
+_LENIENCIES = 1.0, 1e2, 1e4
 
 
 @dataclass(frozen=True)
@@ -64,7 +77,7 @@ def maximise(
     the solve by returning true. Unless the polytope is empty, the point returned is in it.
     """
     base = np.zeros((items.dimension, items.dimension)) if base is None else base
-    return _Solver(Program([piece], items, base, polytope, None), tol, stop).run()
+    return _Solver(Program([piece], items, base, polytope, None), tol, stop, None).run(None)
 
 
 def minimise_cost(
@@ -86,68 +99,59 @@ def minimise_cost(
     may miss its requirements if the solve ends early.
     """
     base = np.zeros((items.dimension, items.dimension)) if base is None else base
-    return _Solver(Program(list(pieces), items, base, polytope, costs), tol, stop, separate, start).run()
+    return _Solver(Program(list(pieces), items, base, polytope, costs), tol, stop, separate).run(start)
 
 
 class _Solver:
-    def __init__(
-        self,
-        program: Program,
-        tol: float,
-        stop: Stop | None,
-        separate: Separate | None = None,
-        hint: Floats | None = None,
-    ) -> None:
+    """The rounds of one solve."""
+
+    def __init__(self, program: Program, tol: float, stop: Stop | None, separate: Separate | None) -> None:
         self._program, self._tol, self._separate = program, tol, separate
         self._stop: Stop = stop or (lambda value, bound: False)
-        self._working = WorkingSet(program, hint)
         self._best = Incumbent(program, tol)
+        self._least_gap, self._n_idle = np.inf, 0
 
-    def run(self) -> Solution:
-        working, best = self._working, self._best
-        margin, accuracy, least_gap, n_idle = 0.5, max(0.02, self._tol / 2), np.inf, 0
-        while True:
-            restriction = Restriction(self._program, working, working.unit, margin)
-            path = restriction.open()
-            while True:
-                outcome = self._follow(path, accuracy)
-                working.estimate = restriction.lift(path)
-                certificate, whitener, gap = self._assess(path)
-                error = self._error(path)
-                n_idle = 0 if gap < 0.9 * least_gap else n_idle + 1
-                status = best.verdict() or (
-                    "stopped" if outcome == "stopped" else "stalled" if n_idle >= _PATIENCE else None
-                )
-                if status:
-                    return self._solution(status, certificate)
-                if gap > 0.7 * least_gap:
-                    working.widen()
-                least_gap = min(least_gap, gap)
-                accuracy = max(_ROUND_ACCURACY * min(gap, 0.2), self._tol / 2)
-                if outcome != "reached" or gap > 2 * error + self._tol / 2:
-                    break
-                accuracy = min(max(self._tol / 2, error * 0.01), error / 4)
-            working.revise(certificate.gains, whitener)
-            margin = float(np.clip(0.3 * gap, 1e-6, 0.5))
+    def run(self, hint: Floats | None) -> Solution:
+        program, best = self._program, self._best
+        working, certificate, status = None, None, None
+        margin, accuracy = _FIRST_MARGIN, _FIRST_ACCURACY
+        try:
+            working = WorkingSet(program, hint)
+            restriction = Restriction(program, working, margin)
+            while status is None:
+                outcome = self._follow(restriction.path, accuracy)
+                working.estimate = restriction.lift()
+                certificate, whitener, gap = self._assess(working, restriction.path)
+                status = best.verdict() or self._judge_round(working, outcome, gap)
+                error = self._error(restriction.path)
+                if outcome == "reached" and gap <= 2 * error + self._tol / 2:
+                    # The working set's own error explains the gap, so the same path goes on.
+                    accuracy = min(max(_ONWARD_ACCURACY * error, self._tol / 2), error / 4)
+                elif status is None:
+                    working.revise(certificate.gains, whitener)
+                    restriction = Restriction(program, working, float(np.clip(_MARGIN * gap, *_MARGIN_RANGE)))
+                    accuracy = max(min(_ROUND_ACCURACY * gap, 2 * _FIRST_ACCURACY), self._tol / 2)
+        except (np.linalg.LinAlgError, kernel.Breakdown):
+            status = "stalled"
+        return self._solution(status, working, certificate)
 
-    def _follow(self, path: kernel.Path, accuracy: float) -> str:
-        """Steps until the relative error on the working set is `accuracy`. Returns why it ended."""
+    def _follow(self, path: kernel.Path, accuracy: float) -> _Outcome:
+        """Steps until the relative error on the working set is `accuracy`."""
         for _ in range(_ROUND_STEPS):
             if self._stop(self._best.value, self._best.bound):
                 return "stopped"
             if not path.step():
-                return "failed"
+                break
             if self._error(path) <= accuracy:
                 return "reached"
-        return "slow"
+        return "stuck"
 
     def _error(self, path: kernel.Path) -> float:
         return path.error / max(abs(path.objective), self._best.negligible)
 
-    def _assess(self, path: kernel.Path) -> tuple[Certificate, Floats, float]:
+    def _assess(self, working: WorkingSet, path: kernel.Path) -> tuple[Certificate, Floats, float]:
         """Measures the estimate against the whole program. Returns its certificate, whitener and gap."""
-        program, working = self._program, self._working
-        x = working.estimate.x
+        program, x = self._program, working.estimate.x
         missed = self._separate(x) if self._separate else None
         if missed is not None:
             working.add_rows(missed)
@@ -156,20 +160,25 @@ class _Solver:
         if program.costs is None and len(program.polytope.rows) == 0:
             x = x * min(1.0, program.polytope.budget / (program.polytope.costs @ x or 1.0))
         whitener = program.whitener(x)
-        gap = self._best.offer(x, program.level(whitener), working.all_rows, certificate.bound)
-        return certificate, whitener, gap
+        return certificate, whitener, self._best.offer(x, program.level(whitener), working.all_rows, certificate.bound)
 
-    def _solution(self, status: Status, certificate: Certificate) -> Solution:
-        working, best = self._working, self._best
+    def _judge_round(self, working: WorkingSet, outcome: _Outcome, gap: float) -> Status | None:
+        """Widens the working set after a slow round, and ends the solve after many."""
+        is_slow = not gap < _SLOW * self._least_gap
+        self._least_gap = min(self._least_gap, gap)
+        self._n_idle = self._n_idle + 1 if is_slow else 0
+        if is_slow:
+            working.widen()
+        return "stopped" if outcome == "stopped" else "stalled" if self._n_idle >= _PATIENCE else None
+
+    def _solution(self, status: Status, working: WorkingSet | None, certificate: Certificate | None) -> Solution:
+        best, polytope = self._best, self._program.polytope
+        rows = working.all_rows if working else polytope.all_rows
+        multipliers = working.estimate.rows if working else np.zeros(len(rows))
+        reduced_costs = certificate.reduced_costs if certificate else np.zeros(len(polytope.upper))
         if self._program.costs is None and status != "infeasible":
-            best.settle(working.unsettled(certificate.gains), -certificate.reduced_costs)
-        return Solution(
-            best.x,
-            best.value,
-            best.bound,
-            status,
-            best.violation,
-            certificate.reduced_costs,
-            working.all_rows,
-            working.estimate.rows,
-        )
+            if not best.is_feasible:
+                best.fall_back(-reduced_costs)
+            elif working and certificate:
+                best.make_sparse(working.unsettled(certificate.gains, leniency) for leniency in _LENIENCIES)
+        return Solution(best.x, best.value, best.bound, status, best.violation, reduced_costs, rows, multipliers)

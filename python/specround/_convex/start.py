@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from .dense import Floats, Indices, largest, whitener_of
@@ -9,60 +11,77 @@ from .knapsack import fill
 from .program import Program
 from .selection import choose
 
-#: Multiplicative steps taken on the short list.
-_STEPS = 12
-#: The short list holds this many items for each place in the working set.
-_SHORT_LIST = 8
-#: The weight left on the items off the short list, which keeps the matrix definite.
-_BACKGROUND = 0.02
-#: No step changes a weight by more than this factor, so that none underflows.
-_LARGEST_CHANGE = 1e6
+#: The multiplicative algorithm starts on this many items for each place in the working set.
+_LIST = 24
+#: Each of its steps keeps this share of the list, and it takes at least this many steps.
+_SURVIVORS, _LEAST_STEPS = 0.85, 4
+#: The weight left on all items meanwhile, which keeps the matrix definite.
+_BACKGROUND = 0.005
+#: No step lowers a share by more than this factor, so that none underflows.
+_STEEPEST = 1e-4
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def first_guess(program: Program, hint: Floats | None, size: int) -> tuple[Floats, Indices]:
-    """A working set of the given size, and a point that is at a bound everywhere else."""
-    upper, whitener = program.polytope.upper, program.whitener(program.centre)
-    x, claims = _claims(program, hint, size, whitener)
-    items = choose(program.items, np.where(upper > 0, claims, -np.inf), size, np.empty(0, dtype=np.intp), whitener)
-    point = np.where(x < upper, 0.0, upper)
+    """A point, and a working set of at most the given size outside which the point is at its bounds."""
+    polytope, whitener = program.polytope, program.whitener(program.centre)
+    yields = _yields(program, whitener)
+    if program.costs is None and polytope.binds:
+        x, items = _multiply(program, yields, size)
+    else:
+        x = np.zeros(len(yields)) if hint is None else np.minimum(hint, polytope.upper)
+        claims = np.where(polytope.upper > 0, yields, -np.inf)
+        hinted = largest(x, min(np.count_nonzero(x > 0), size))
+        claims[hinted] = -np.inf
+        others = choose(program.items, claims, max(size - len(hinted), size // 2), hinted, whitener)
+        items = np.concatenate([hinted, others])
+    point = np.where(x < polytope.upper, 0.0, polytope.upper)
     point[items] = x[items]
     return point, items
 
 
-def _claims(program: Program, hint: Floats | None, size: int, factor: Floats) -> tuple[Floats, Floats]:
-    polytope, prices = program.polytope, program.prices
-    gains = np.zeros(len(prices))
+def _yields(program: Program, whitener: Floats) -> Floats:
+    """What each item does for the pieces, over its price. A free item counts as one of the cheapest."""
+    prices, gains = program.prices, np.zeros(len(program.prices))
     for piece in program.pieces:
-        forms = program.items.forms(piece.ascent(factor)[0])
+        forms = program.items.forms(piece.ascent(whitener)[0])
         gains += forms / (forms @ program.centre or 1.0)
-    cheapest = prices[prices > 0].min(initial=np.inf)
-    yields = np.where(polytope.upper > 0, gains / np.maximum(prices, 1.0 if np.isinf(cheapest) else cheapest), 0.0)
-    if hint is not None:
-        return np.minimum(hint, polytope.upper), yields + (hint > 0) * yields.max()
-    if program.costs is not None or prices @ polytope.upper <= polytope.budget:
-        return np.zeros(len(prices)), yields
-    return _multiply(program, yields, size)
+    return gains / np.maximum(prices, prices[prices > 0].min()) if prices.any() else gains
 
 
-def _multiply(program: Program, yields: Floats, size: int) -> tuple[Floats, Floats]:
-    """Runs the multiplicative algorithm on a short list: each share grows with its item's gain per cost."""
-    polytope, (piece, *_) = program.polytope, program.pieces
-    paid = (polytope.costs > 0) & (polytope.upper > 0)
-    x = np.where(paid, 0.0, polytope.upper)
-    n_to_spend = int(polytope.budget / np.mean((polytope.costs * polytope.upper)[paid]))
-    listed = largest(np.where(paid, yields, -1.0), min(2 * n_to_spend + _SHORT_LIST * size, int(paid.sum())))
-    items, costs, upper = program.items.take(listed), polytope.costs[listed], polytope.upper[listed]
+def _multiply(program: Program, yields: Floats, size: int) -> tuple[Floats, Indices]:
+    """Runs the multiplicative algorithm on a shrinking list: each share grows with its item's gain per cost."""
+    polytope, piece = program.polytope, program.pieces[0]
+    paid = np.flatnonzero((polytope.costs > 0) & (polytope.upper > 0))
+    x = np.where(polytope.costs > 0, 0.0, polytope.upper)
     base = program.base + program.matrix(x + _BACKGROUND * program.centre)
-    shares = 1 / costs
-    for _ in range(_STEPS):
-        weights = fill(shares, costs, polytope.budget, upper)
-        factor, power = piece.ascent(whitener_of(base + items.matrix(weights)))
+    n_to_spend = int(len(paid) * polytope.budget / (polytope.costs @ polytope.upper))
+    shortest = min(max(size, size // 2 + n_to_spend * 3 // 2), len(paid))
+
+    listed = paid[_sample(yields[paid], shortest + _LIST * size)]
+    items, shares = program.items.take(listed), 1 / polytope.costs[listed]
+    for step in itertools.count(1):
+        costs, upper = polytope.costs[listed], polytope.upper[listed]
+        factor, power = piece.ascent(whitener_of(base + items.matrix(fill(shares, costs, polytope.budget, upper))))
         growth = items.forms(factor) / costs
-        shares *= np.maximum(growth / (growth.max() or 1.0), 1 / _LARGEST_CHANGE) ** power
+        shares *= np.maximum(growth / (growth.max() or 1.0), _STEEPEST) ** power
+        shares /= shares.max()
+        if len(listed) == shortest and step >= _LEAST_STEPS:
+            break
+        kept = largest(shares * costs, max(int(_SURVIVORS * len(listed)), shortest))
+        listed, items, shares = listed[kept], items.take(kept), shares[kept]
     x[listed] = fill(shares, costs, polytope.budget, upper)
+
     # An item is in doubt when its share is near the one that just takes it whole.
     fullness = shares / upper
     fullness /= fullness[x[listed] == upper].min(initial=fullness.max())
-    claims = np.zeros(len(x))
-    claims[listed] = np.minimum(fullness, 1 / fullness)
-    return x, claims
+    return x, listed[largest(np.minimum(fullness, 1 / fullness), size)]
+
+
+def _sample(yields: Floats, count: int) -> Indices:
+    """Draws items with chances that grow with their yields, by an evenly spread sequence in place of random numbers.
+
+    The highest yields alone would all be outliers, among which the ordinary directions are missing.
+    """
+    spread = np.modf(_GOLDEN_RATIO * np.arange(1, len(yields) + 1))[0]
+    return largest((yields / (yields.max() or 1.0)) ** 2 / spread, count)

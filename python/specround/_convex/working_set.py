@@ -6,17 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from .dense import Floats, Indices, largest
+from .dense import EPSILON, Floats, Indices, largest
 from .pieces import SmoothPiece, Variances
 from .program import Estimate, Program
 from .rows import Rows
 from .selection import choose
 from .start import first_guess
 
-#: A step on this many items takes about half a second and 100 MB.
-_MOST_ITEMS = 3000
+#: A step on this many items takes about half a second and 100 MB. Only a high dimension brings more.
+_MOST_ITEMS, _MOST_PER_DIMENSION = 3000, 6
 #: On this many items, a step costs less than the interpreter's part of a round.
-_FEW = 100
+_FEW = 64
+#: A round on this multiple of the cube root of the work of pricing all items costs about as much as that pricing.
+_PRICING_BALANCE = 0.3
+#: A round takes in at least this share of what it keeps, so that a large support is reached in few rounds.
+_INTAKE = 0.4
+#: A variable stays while this multiple of its relative distance from its bound exceeds its relative multiplier.
+_DOUBT = 0.2
 #: A row stays while its slack is below this share of its terms.
 _NEARLY_TIGHT = 0.05
 #: Each call of `widen` takes in this many times as much from then on.
@@ -33,9 +39,9 @@ class WorkingSet:
         self._program, self.all_rows = program, program.polytope.all_rows
         self._appetite = 1.0
         dimension, upper = program.items.dimension, program.polytope.upper
-        # A round on this many items costs about as much as pricing all of them.
-        self._batch = max(_FEW, int(2 * dimension), int(0.5 * program.items.pass_work() ** (1 / 3)))
-        size = min(int(2 * self._batch), _MOST_ITEMS)
+        self._most = max(_MOST_ITEMS, _MOST_PER_DIMENSION * dimension)
+        self._batch = max(_FEW, 2 * dimension, int(_PRICING_BALANCE * program.items.pass_work() ** (1 / 3)))
+        size = min(2 * self._batch, self._most)
         x, self.items = program.centre, np.flatnonzero(upper > 0)
         if len(self.items) > 1.5 * size:
             x, self.items = first_guess(program, hint, size)
@@ -66,14 +72,15 @@ class WorkingSet:
             if isinstance(piece, Variances):
                 self._revise_probes(place, piece, whitener)
 
-    def unsettled(self, gains: Floats) -> Indices:
+    def unsettled(self, gains: Floats, leniency: float = 1.0) -> Indices:
         """The working items that are farther from their bounds than their reduced costs are from 0.
 
         On the central path the product of the two is the same small number for all items, so the larger one tells.
+        `leniency` multiplies the distances.
         """
         x, upper = self.estimate.x[self.items], self._program.polytope.upper[self.items]
         distances = np.where(gains[self.items] > 0, upper - x, x) / self.even_weights()
-        return self.items[distances * self._appetite * 1 > np.abs(gains[self.items])]
+        return self.items[_DOUBT * self._appetite * leniency * distances > np.abs(gains[self.items])]
 
     def even_weights(self) -> Floats:
         """Weights of the working items, well within their bounds, that share the cost of the estimate evenly."""
@@ -88,7 +95,7 @@ class WorkingSet:
             cones = [np.zeros((program.items.dimension, 1)) for _ in program.cones]
             return Estimate(x, rows, [np.zeros(len(listed)) for listed in self.functions], cones)
         # When the level is maximised, the multipliers of the pieces sum to 1, and the budget is worth about the level.
-        if len(rows) > len(program.polytope.rows):
+        if program.polytope.binds:
             rows[-1] = -1 / program.polytope.budget
         guides = [(piece.ascent(whitener)[0], piece.root) for piece in program.cones]
         cones = [guide / np.linalg.norm(guide.T @ root) / np.sqrt(self.unit) for guide, root in guides]
@@ -97,10 +104,10 @@ class WorkingSet:
     def _revise_items(self, gains: Floats, whitener: Floats) -> None:
         x, upper = self.estimate.x, self._program.polytope.upper
         kept = self.unsettled(gains)
-        kept = kept[largest(np.minimum(x[kept], upper[kept] - x[kept]), _MOST_ITEMS * 3 // 4)]
+        kept = kept[largest(np.minimum(x[kept], upper[kept] - x[kept]), self._most * 3 // 4)]
         merits = np.where(upper > 0, np.where(x > upper / 2, -gains, gains), -np.inf)
         merits[kept] = -np.inf
-        room = min(self._room(len(kept)), _MOST_ITEMS - len(kept))
+        room = min(self._room(len(kept)), self._most - len(kept))
         self.items = np.concatenate([kept, choose(self._program.items, merits, room, kept, whitener)])
 
     def _revise_rows(self) -> None:
@@ -116,10 +123,10 @@ class WorkingSet:
         old, multipliers, loads = self.functions[place], self.estimate.functions[place], piece.loads(whitener)
         loads = loads / (loads[old].max() if self._program.costs is None else 1.0)
         slacks = 1 - loads[old]
-        n_unsettled = np.count_nonzero(multipliers * self._appetite * 1 > multipliers.mean() * slacks)
+        n_unsettled = np.count_nonzero(_DOUBT * self._appetite * multipliers > multipliers.mean() * slacks)
         room = self._room(n_unsettled)
         # Some probes that are slack stay too: where the optimum is not unique, they are slack because they are here.
-        stays = largest(multipliers / np.maximum(slacks, 1e-3), min(n_unsettled + int(0.5 * room), _MOST_ITEMS))
+        stays = largest(multipliers / np.maximum(slacks, EPSILON), min(n_unsettled + room // 2, self._most))
         merits = np.where(loads > 0, loads - 1, -np.inf)
         merits[old[stays]] = -np.inf
         added = choose(piece.probes, merits, room, old[stays], whitener)
@@ -127,7 +134,7 @@ class WorkingSet:
         self.estimate.functions[place] = np.append(multipliers[stays], np.zeros(len(added)))
 
     def _room(self, n_kept: int) -> int:
-        return max(int(self._appetite * self._batch), int(n_kept * 0.4))
+        return min(int(max(self._appetite * self._batch, _INTAKE * n_kept)), self._most // 2)
 
 
 def _worst_functions(piece: SmoothPiece, whitener: Floats, count: int) -> Indices:
