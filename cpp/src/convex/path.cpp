@@ -21,6 +21,8 @@ constexpr double kLead = 0.3;
 // At the start, a bound's multiplier takes up the reduced cost, but strays from the central path by at most this
 // factor.
 constexpr double kOffCentre = 10;
+// A predictor that can take a step of this length is believed in full.
+constexpr double kCredibleStep = 0.2;
 // The level has no upper bound of its own. This multiple of its start is never in the way.
 constexpr double kHeadroom = 1e12;
 
@@ -59,8 +61,10 @@ Path::Path(Restricted problem, Vector x, const Multipliers& guess, double margin
 bool Path::step() {
   try {
     factor();
-    const Move predicted = direction(0, nullptr);
-    advance(direction(next_mu(predicted), &predicted));
+    Move predicted = direction(0, nullptr);
+    const double mu = next_mu(predicted);
+    discount(predicted);
+    advance(direction(mu, &predicted));
     measure(reduced_costs());
   } catch (const std::runtime_error&) {  // A Breakdown, or its like from the eigensolver.
     return false;
@@ -197,6 +201,18 @@ double Path::next_mu(const Move& predicted) const {
   double gap = (slacks_ + steps.primal * predicted.slacks).dot(duals_ + steps.dual * predicted.duals);
   for (std::size_t c = 0; c < cones_.size(); ++c) gap += cones_[c].complementarity(predicted.cones[c], steps);
   return std::min(std::max(gap * std::pow(gap / gap_, 2), kLead * residuals_), gap_) / degree();
+}
+
+// A predictor that gets hardly anywhere is far too long, and its second-order terms would swamp the corrector.
+void Path::discount(Move& predicted) {
+  const double primal = std::min(1.0, predicted.steps.primal / kCredibleStep);
+  const double dual = std::min(1.0, predicted.steps.dual / kCredibleStep);
+  predicted.slacks *= primal;
+  predicted.duals *= dual;
+  for (Cone::Move& move : predicted.cones) {
+    move.slack *= primal;
+    move.dual *= dual;
+  }
 }
 
 void Path::advance(const Move& move) {

@@ -60,6 +60,7 @@ class Path {
   [[nodiscard]] Move direction(double mu, const Move* predicted) const;
   [[nodiscard]] Steps longest_steps(const Move& move) const;
   [[nodiscard]] double next_mu(const Move& predicted) const;
+  static void discount(Move& predicted);
   void advance(const Move& move);
 
   [[nodiscard]] Index n_inequalities() const { return surpluses_.size() - problem_.n_equalities; }

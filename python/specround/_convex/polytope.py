@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy import sparse
 
 from .dense import EPSILON, Floats, Indices
 from .knapsack import most_packed, pack
@@ -80,6 +81,20 @@ class Polytope:
     def all_rows(self) -> Rows:
         """The rows, followed by the budget unless it buys everything."""
         return self.rows + Rows(self.costs, upper=self.budget) if self.binds else self.rows
+
+    def tightened(self) -> Polytope:
+        """The same set, with each upper bound lowered to what any one row allows the item."""
+        if len(self.rows) == 0:
+            return self
+        upper = self.upper.copy()
+        for sign, limits in ((1.0, self.rows.upper), (-1.0, -self.rows.lower)):
+            entries = sparse.coo_array(sign * self.rows.matrix)
+            relief = np.bincount(entries.row, np.maximum(-entries.data, 0.0) * self.upper[entries.col], len(limits))
+            room = np.maximum(limits + relief * (1 + ROUNDING), 0.0)
+            loads = entries.data > 0
+            with np.errstate(over="ignore"):
+                np.minimum.at(upper, entries.col[loads], room[entries.row[loads]] / entries.data[loads])
+        return Polytope(upper, self.costs, self.budget, self.rows)
 
     def bound(self, scores: Floats, multipliers: Floats | None = None) -> float:
         """Return an upper bound on ``scores @ x``, which is valid whatever the multipliers.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,13 @@ class Rows:
         dense: Floats = part.toarray() if sparse.issparse(part) else part
         return dense
 
+    def leaders(self, keys: Floats) -> Indices:
+        """For each row, the item of largest key among those that it holds, unless all their keys are ``-inf``."""
+        pattern = sparse.csr_array(self.matrix)
+        held = (pattern.indices[first:last] for first, last in pairwise(pattern.indptr) if last > first)
+        leaders = np.array([items[keys[items].argmax()] for items in held], dtype=np.intp)
+        return leaders[keys[leaders] > -np.inf]
+
     @cached_property
     def magnitudes(self) -> Any:
         """The absolute values of the matrix."""
@@ -75,13 +83,14 @@ class Rows:
         return excess
 
     def scales(self, x: Floats) -> Floats:
-        """Return the size of each row's terms near `x`; a row that is zero gets 1."""
-        typical = min(float(x.max(initial=0.0)), 1.0) or 1.0
-        scales = self.magnitudes @ np.abs(x) + typical * self._mean_entries
+        """The size of each row's terms at `x`, with its limit. A limit of 0 counts as one run of an average item."""
+        limits, entries = self._sizes
+        scales = self.magnitudes @ x + np.where(limits > 0, limits, min(x.max(initial=0.0), 1.0) * entries)
         return np.where(scales > 0, scales, 1.0)
 
     @cached_property
-    def _mean_entries(self) -> Floats:
-        ones = np.ones(self.matrix.shape[1])
-        means: Floats = self.magnitudes @ ones / np.maximum((self.matrix != 0) @ ones, 1)
-        return means
+    def _sizes(self) -> tuple[Floats, Floats]:
+        """The smaller limit of each row, and its mean entry."""
+        ones, limits = np.ones(self.matrix.shape[1]), np.minimum(np.abs(self.lower), np.abs(self.upper))
+        entries = self.magnitudes @ ones / np.maximum((self.matrix != 0) @ ones, 1)
+        return np.where(np.isfinite(limits), limits, 0.0), entries

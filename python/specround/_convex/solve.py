@@ -23,7 +23,7 @@ from .working_set import WorkingSet
 Stop = Callable[[float, float], bool]
 Separate = Callable[[Floats], Rows | None]
 
-_Outcome = Literal["reached", "stuck", "stopped"]
+_Outcome = Literal["reached", "stuck", "diverged", "stopped"]
 
 #: A round ends when its own error is this share of the last gap. Solving further is wasted if items are missing, and
 #: multipliers from well inside their cones price the items better.
@@ -31,8 +31,8 @@ _ROUND_ACCURACY = 0.1
 _FIRST_ACCURACY = 0.01
 #: Where no item seems to be missing, the next pricing waits until the error has fallen to this share.
 _ONWARD_ACCURACY = 0.01
-#: A round also ends after this many steps, for its restricted problem may have no solution.
-_ROUND_STEPS = 25
+#: A round also ends after this many steps or at this relative error, for its problem may have no solution.
+_ROUND_STEPS, _DIVERGED = 30, 1e9
 #: A round starts from the last estimate, moved inward by this share of the gap: the farther the solution may yet move,
 #: the more room the path needs.
 _MARGIN = 0.6
@@ -120,17 +120,20 @@ class _Solver:
             restriction = Restriction(program, working, margin)
             while status is None:
                 outcome = self._follow(restriction.path, accuracy)
-                working.estimate = restriction.lift()
+                origin, working.estimate = working.estimate.x, restriction.lift()
                 certificate, whitener, gap = self._assess(working, restriction.path)
                 status = best.verdict() or self._judge_round(working, outcome, gap)
                 error = self._error(restriction.path)
-                if outcome == "reached" and gap <= 2 * error + self._tol / 2:
+                if outcome == "reached" and (gap <= 2 * error + self._tol / 2 or working.is_everything):
                     # The working set's own error explains the gap, so the same path goes on.
                     accuracy = min(max(_ONWARD_ACCURACY * error, self._tol / 2), error / 4)
+                elif status is None and outcome == "diverged":
+                    working.retreat(origin, certificate.gains, whitener)
+                    restriction, accuracy = Restriction(program, working, _FIRST_MARGIN), _FIRST_ACCURACY
                 elif status is None:
                     working.revise(certificate.gains, whitener)
                     restriction = Restriction(program, working, float(np.clip(_MARGIN * gap, *_MARGIN_RANGE)))
-                    accuracy = max(min(_ROUND_ACCURACY * gap, 2 * _FIRST_ACCURACY), self._tol / 2)
+                    accuracy = max(min(_ROUND_ACCURACY * gap, 2 * _FIRST_ACCURACY), self._tol / 2) / 2**self._n_idle
         except (np.linalg.LinAlgError, kernel.Breakdown):
             status = "stalled"
         return self._solution(status, working, certificate)
@@ -144,21 +147,23 @@ class _Solver:
                 break
             if self._error(path) <= accuracy:
                 return "reached"
-        return "stuck"
+            if self._error(path) > _DIVERGED:
+                break
+        return "stuck" if self._error(path) < 1 else "diverged"
 
     def _error(self, path: kernel.Path) -> float:
         return path.error / max(abs(path.objective), self._best.negligible)
 
     def _assess(self, working: WorkingSet, path: kernel.Path) -> tuple[Certificate, Floats, float]:
         """Measures the estimate against the whole program. Returns its certificate, whitener and gap."""
-        program, x = self._program, working.estimate.x
+        program, polytope, x = self._program, self._program.polytope, working.estimate.x
         missed = self._separate(x) if self._separate else None
         if missed is not None:
             working.add_rows(missed)
         factor, weight = path.cut()
         certificate = certify(program, factor, weight / working.unit, working.all_rows, working.estimate.rows)
-        if program.costs is None and len(program.polytope.rows) == 0:
-            x = x * min(1.0, program.polytope.budget / (program.polytope.costs @ x or 1.0))
+        if program.costs is None and len(polytope.rows) == 0 and polytope.costs @ x > polytope.budget:
+            x = x * (polytope.budget / (polytope.costs @ x))
         whitener = program.whitener(x)
         return certificate, whitener, self._best.offer(x, program.level(whitener), working.all_rows, certificate.bound)
 

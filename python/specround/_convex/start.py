@@ -23,30 +23,41 @@ _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 def first_guess(program: Program, hint: Floats | None, size: int) -> tuple[Floats, Indices]:
-    """A point, and a working set of at most the given size outside which the point is at its bounds."""
+    """A point, and a working set of about the given size outside which the point is at its bounds."""
     polytope, whitener = program.polytope, program.whitener(program.centre)
-    yields = _yields(program, whitener)
+    upper, prices, yields = polytope.upper, program.prices, _gains(program, whitener)
+    if prices.any():
+        yields /= np.maximum(prices, prices[prices > 0].min())  # A free item counts as one of the cheapest.
     if program.costs is None and polytope.binds:
         x, items = _multiply(program, yields, size)
     else:
-        x = np.zeros(len(yields)) if hint is None else np.minimum(hint, polytope.upper)
-        claims = np.where(polytope.upper > 0, yields, -np.inf)
-        hinted = largest(x, min(np.count_nonzero(x > 0), size))
-        claims[hinted] = -np.inf
-        others = choose(program.items, claims, max(size - len(hinted), size // 2), hinted, whitener)
-        items = np.concatenate([hinted, others])
-    point = np.where(x < polytope.upper, 0.0, polytope.upper)
+        x = np.zeros(len(upper)) if hint is None else np.minimum(hint, upper)
+        items = _support(x, upper, size)
+        claims = np.where(upper > 0, yields, -np.inf)
+        claims[items] = -np.inf
+        items = np.append(items, choose(program.items, claims, max(size - len(items), size // 2), items, whitener))
+    point = np.where(x < upper, 0.0, upper)
+    if program.costs is None and len(polytope.rows):
+        # The guess ignores the rows. With a vertex of the polytope in reach, the first round is sure to be feasible.
+        point = polytope.maximise(_gains(program, program.whitener(0.9 * x + 0.1 * program.centre))).x
+        items = np.union1d(items, _support(point, upper, size + len(polytope.rows)))
     point[items] = x[items]
     return point, items
 
 
-def _yields(program: Program, whitener: Floats) -> Floats:
-    """What each item does for the pieces, over its price. A free item counts as one of the cheapest."""
-    prices, gains = program.prices, np.zeros(len(program.prices))
+def _support(x: Floats, upper: Floats, count: int) -> Indices:
+    """Up to `count` items of the support, those farthest from their bounds first."""
+    support = np.flatnonzero(x > 0)
+    return support[largest(np.minimum(x, upper - x)[support], count)]
+
+
+def _gains(program: Program, whitener: Floats) -> Floats:
+    """What each item does for the pieces, each of which counts alike."""
+    gains = np.zeros(len(program.items))
     for piece in program.pieces:
         forms = program.items.forms(piece.ascent(whitener)[0])
         gains += forms / (forms @ program.centre or 1.0)
-    return gains / np.maximum(prices, prices[prices > 0].min()) if prices.any() else gains
+    return gains
 
 
 def _multiply(program: Program, yields: Floats, size: int) -> tuple[Floats, Indices]:

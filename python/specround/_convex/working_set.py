@@ -23,6 +23,8 @@ _PRICING_BALANCE = 0.3
 _INTAKE = 0.4
 #: A variable stays while this multiple of its relative distance from its bound exceeds its relative multiplier.
 _DOUBT = 0.2
+#: Up to this many given rows are there throughout, since a row that comes late may undo a round.
+_LASTING_ROWS = 500
 #: A row stays while its slack is below this share of its terms.
 _NEARLY_TIGHT = 0.05
 #: Each call of `widen` takes in this many times as much from then on.
@@ -45,7 +47,7 @@ class WorkingSet:
         x, self.items = program.centre, np.flatnonzero(upper > 0)
         if len(self.items) > 1.5 * size:
             x, self.items = first_guess(program, hint, size)
-        self.rows = largest(self.all_rows.excess(x), 2 * size)
+        self.rows = largest(self.all_rows.excess(x), max(2 * size, _LASTING_ROWS))
         whitener = program.whitener(0.9 * x + 0.1 * program.centre)
         self.functions = [_worst_functions(piece, whitener, size) for piece in program.smooth]
         #: Levels are measured in this unit, which brings the objective near 1.
@@ -61,16 +63,36 @@ class WorkingSet:
         """Takes in more, and lets go of less, from now on."""
         self._appetite = min(_GROWTH * self._appetite, _MOST_ITEMS / _FEW)
 
+    @property
+    def is_everything(self) -> bool:
+        """Whether nothing is left to take in."""
+        pieces = zip(self._program.smooth, self.functions, strict=True)
+        return (
+            len(self.items) == np.count_nonzero(self._program.polytope.upper)
+            and len(self.rows) == len(self.all_rows)
+            and all(len(listed) == len(piece.probes) for piece, listed in pieces if isinstance(piece, Variances))
+        )
+
     def revise(self, gains: Floats, whitener: Floats) -> None:
         """Lets go of what is settled, and takes in what is wrong or nearly so.
 
         `gains` are the items' reduced costs, negated and relative to their terms. `whitener` is that of the estimate.
         """
-        self._revise_items(gains, whitener)
+        kept = self.unsettled(gains)
         self._revise_rows()
+        self._take_in(kept, gains, whitener, self._room(len(kept)))
         for place, piece in enumerate(self._program.smooth):
             if isinstance(piece, Variances):
                 self._revise_probes(place, piece, whitener)
+
+    def retreat(self, x: Floats, gains: Floats, whitener: Floats) -> None:
+        """Starts afresh from `x`, with more items, after a round whose restricted problem had no solution.
+
+        Its multipliers grew along a proof of that, so `gains` now tell which items would undo the proof.
+        """
+        self._revise_rows()
+        self._take_in(self.items, gains, whitener, self._room(2 * len(self.items)))
+        self.estimate = self._first_estimate(x, whitener)
 
     def unsettled(self, gains: Floats, leniency: float = 1.0) -> Indices:
         """The working items that are farther from their bounds than their reduced costs are from 0.
@@ -99,22 +121,31 @@ class WorkingSet:
             rows[-1] = -1 / program.polytope.budget
         guides = [(piece.ascent(whitener)[0], piece.root) for piece in program.cones]
         cones = [guide / np.linalg.norm(guide.T @ root) / np.sqrt(self.unit) for guide, root in guides]
-        return Estimate(x, rows, [np.full(len(listed), 1 / len(listed)) for listed in self.functions], cones)
+        pieces = zip(program.smooth, self.functions, strict=True)
+        loads = [piece.loads(whitener)[listed] for piece, listed in pieces]
+        return Estimate(x, rows, [load / load.sum() for load in loads], cones)
 
-    def _revise_items(self, gains: Floats, whitener: Floats) -> None:
+    def _take_in(self, kept: Indices, gains: Floats, whitener: Floats, room: int) -> None:
         x, upper = self.estimate.x, self._program.polytope.upper
-        kept = self.unsettled(gains)
         kept = kept[largest(np.minimum(x[kept], upper[kept] - x[kept]), self._most * 3 // 4)]
-        merits = np.where(upper > 0, np.where(x > upper / 2, -gains, gains), -np.inf)
+        is_full = x > upper / 2
+        merits = np.where(upper > 0, np.where(is_full, -gains, gains), -np.inf)
         merits[kept] = -np.inf
-        room = min(self._room(len(kept)), self._most - len(kept))
-        self.items = np.concatenate([kept, choose(self._program.items, merits, room, kept, whitener)])
+        added = choose(self._program.items, merits, min(room, self._most - len(kept)), kept, whitener)
+        if len(self.rows) > 1:
+            # A tight row gets its best item at each bound. Without them nothing would hold its multiplier in check.
+            rows = self.all_rows.take(self.rows)
+            tight = rows.take(np.flatnonzero(rows.excess(x) > -_NEARLY_TIGHT))
+            leaders = [tight.leaders(np.where(side, merits, -np.inf)) for side in (is_full, ~is_full)]
+            added = np.union1d(added, np.concatenate(leaders))
+        self.items = np.concatenate([kept, added])
 
     def _revise_rows(self) -> None:
         if len(self.rows) == len(self.all_rows) <= _FEW:
             return
+        n_lasting = len(self._program.polytope.all_rows) if len(self._program.polytope.rows) < _LASTING_ROWS else 0
         excess = self.all_rows.excess(self.estimate.x)
-        kept = self.rows[excess[self.rows] > -_NEARLY_TIGHT * self._appetite**2]
+        kept = self.rows[(self.rows < n_lasting) | (excess[self.rows] > -_NEARLY_TIGHT * self._appetite**2)]
         excess[self.rows] = -np.inf
         added = largest(excess, 2 * self._room(len(kept)))
         self.rows = np.concatenate([kept, added[excess[added] > -_NEARLY_TIGHT]])
@@ -126,7 +157,9 @@ class WorkingSet:
         n_unsettled = np.count_nonzero(_DOUBT * self._appetite * multipliers > multipliers.mean() * slacks)
         room = self._room(n_unsettled)
         # Some probes that are slack stay too: where the optimum is not unique, they are slack because they are here.
-        stays = largest(multipliers / np.maximum(slacks, EPSILON), min(n_unsettled + room // 2, self._most))
+        stays = largest(
+            multipliers / np.maximum(slacks, EPSILON), min(n_unsettled + int(room * self._appetite**2 / 2), self._most)
+        )
         merits = np.where(loads > 0, loads - 1, -np.inf)
         merits[old[stays]] = -np.inf
         added = choose(piece.probes, merits, room, old[stays], whitener)

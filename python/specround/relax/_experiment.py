@@ -82,11 +82,11 @@ def experiment(
 
 def relax_experiment(problem: Experiment, tol: float, run: Run) -> Relaxation:
     """Solves the relaxation of a checked problem, in its whitened coordinates."""
-    polytope = additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows)
+    polytope = additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows).tightened()
     if problem.criterion in "VG" and not problem.candidates.any():
         return Relaxation(problem.fixed + polytope.maximise(np.zeros(len(problem.fixed))).x, 0.0, 0.0)
-    if problem.budget == 0 and problem.value(problem.fixed + problem.upper) == np.inf:
-        raise InfeasibleError("a budget of 0 cannot buy a design of full rank; raise it, or give a prior")
+    if np.any((polytope.upper == 0) & (problem.upper > 0)) or problem.budget == 0:
+        _check_rank(problem, polytope.upper)
     items = Vectors(problem.candidates, problem.whitener)
     prior_root = problem.prior_root @ problem.whitener
     in_hand = items.take(np.flatnonzero(problem.fixed))
@@ -102,6 +102,17 @@ def relax_experiment(problem: Experiment, tol: float, run: Run) -> Relaxation:
     x = problem.fixed + solution.x
     value = problem.value(x)
     return Relaxation(x, value, min(scale_below / solution.bound, value))
+
+
+def _check_rank(problem: Experiment, upper: Floats) -> None:
+    """Raises `InfeasibleError` if the rows that may still be run do not have full rank."""
+    if problem.value(problem.fixed + (upper > 0)) == np.inf:
+        if problem.budget == 0:
+            raise InfeasibleError("a budget of 0 cannot buy a design of full rank; raise it, or give a prior")
+        raise InfeasibleError(
+            f"every design is singular: the constraints rule out {np.sum((upper == 0) & (problem.upper > 0))} "
+            "of the candidates, and the others do not have full rank; relax them, or give a prior"
+        )
 
 
 def _objective(problem: Experiment, items: Vectors) -> tuple[Piece, float]:

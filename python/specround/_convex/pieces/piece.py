@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from ..._core import convex as kernel
 from ..dense import Floats, Indices
 
@@ -29,6 +31,10 @@ class Piece(ABC):
 
 class SmoothPiece(Piece):
     """A smooth piece, or the least of several smooth functions."""
+
+    def loads(self, whitener: Floats) -> Floats:
+        """The reciprocal of each function."""
+        return np.array([1 / self.value(whitener)])
 
     @abstractmethod
     def compiled(self, functions: Indices) -> kernel.SmoothPiece:
