@@ -1,6 +1,6 @@
 """Pick a subset of vectors or edges under a budget, and prove how close to optimal it is."""
 
-from . import relax
+from . import plot, relax
 from ._base.errors import InfeasibleError, SearchError
 from ._base.graph import Graph
 from ._base.results import Design, Relaxation, Rounding, Sparsifier
@@ -23,6 +23,7 @@ __all__ = [
     "design_experiment",
     "design_network",
     "evaluate_experiment",
+    "plot",
     "read_candidates",
     "read_graph",
     "relax",
