@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+from collections.abc import Sequence
 from tokenize import TokenError
 
 import numpy as np
@@ -49,15 +50,54 @@ def read_candidates(path: FilePath, *, encoding: str | None = None) -> NDArray[n
     ...     sr.read_candidates(path).tolist()
     [[1.5, 10.0], [2.5, 20.0]]
     """
-    source = Source(path, encoding)
-    if is_npy(source):
-        return read_npy(source)
-    table = read_runs(source)
-    return np.column_stack([table.numbers(column) for column in table.data_columns()])
+    table = read_runs(Source(path, encoding))
+    return table.matrix(table.data_columns())
 
 
 def read_runs(source: Source) -> Table:
-    """Read a table of runs, telling the header ``0,1,2`` of an unnamed DataFrame from data."""
+    """Read a table of runs from either format."""
+    return _ArrayTable(source, _read_npy(source)) if is_npy(source) else _read_text(source)
+
+
+def is_npy(source: Source) -> bool:
+    """Tell whether a file is in NumPy's binary format."""
+    return source.data.startswith(npy.MAGIC_PREFIX)
+
+
+class _ArrayTable(Table):
+    """The table of a ``.npy`` file, whose cells become text only when they are asked for as text."""
+
+    def __init__(self, source: Source, values: NDArray[np.float64]) -> None:
+        super().__init__(source, [""] * values.shape[1], [])
+        self._values = values
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def data_columns(self) -> list[int]:
+        return list(range(len(self.names)))
+
+    def error(self, row: int, column: int, cause: str) -> ValueError:
+        return self.source.error(f"entry [{row}, {column}] is {self._values[row, column]}, which {cause}")
+
+    def texts(self, column: int) -> list[str]:
+        return list(map(repr, self._values[:, column].tolist()))
+
+    def rows(self, indices: Sequence[int]) -> list[Sequence[str]]:
+        return [list(map(repr, row)) for row in self._values[indices].tolist()]
+
+    def is_numeric(self, column: int) -> bool:
+        return True
+
+    def numbers(self, column: int) -> NDArray[np.float64]:
+        return self._values[:, column]
+
+    def matrix(self, columns: Sequence[int]) -> NDArray[np.float64]:
+        return self._values.take(columns, axis=1)
+
+
+def _read_text(source: Source) -> Table:
+    """Read delimited text, telling the header ``0,1,2`` of an unnamed DataFrame from data."""
     table = read_table(source)
     width = len(table.names)
     if any(table.names) or len(table) == 1:
@@ -76,12 +116,7 @@ def read_runs(source: Source) -> Table:
     return table
 
 
-def is_npy(source: Source) -> bool:
-    """Tell whether a file is in NumPy's binary format."""
-    return source.data.startswith(npy.MAGIC_PREFIX)
-
-
-def read_npy(source: Source) -> NDArray[np.float64]:
+def _read_npy(source: Source) -> NDArray[np.float64]:
     """Read a ``.npy`` file, holding its header to its length before anything is allocated."""
     file = io.BytesIO(source.data)
     try:
@@ -103,4 +138,4 @@ def read_npy(source: Source) -> NDArray[np.float64]:
     if not np.isfinite(matrix).all():
         row, column = np.argwhere(~np.isfinite(matrix))[0]
         raise source.error(f"entry [{row}, {column}] is {matrix[row, column]}, not a finite number")
-    return np.array(matrix, dtype=np.float64, order="C")
+    return np.asarray(matrix, dtype=np.float64)

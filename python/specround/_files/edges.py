@@ -12,7 +12,9 @@ from .table import Table, plain_name
 DEFAULTS = {"weight": "1", "cost": "1", "fixed": "0"}
 """The attributes that a graph takes from a file, and their values on edges that lack them."""
 
+# Every edge gets a cell for every kind of attribute, which a small file could make quadratic.
 MAX_ATTRIBUTES = 1000
+MAX_CELLS = 10**8
 
 # Leading zeros are part of a label: 007 and 7 are two vertices.
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]0+)?")
@@ -77,8 +79,8 @@ def tabulate(source: Source, labels: Mapping[str, Hashable], edges: Sequence[Ele
     ends = [(end(edge, "source"), end(edge, "target")) for edge in edges]
     keys = dict.fromkeys(key for edge in edges for key in edge.attributes)
     others = {key: DEFAULTS.get(plain_name(key), "") for key in keys if key not in ("source", "target")}
-    if len(others) > MAX_ATTRIBUTES:
-        raise source.error(f"edges may have at most {MAX_ATTRIBUTES} kinds of attribute")
+    if len(others) > MAX_ATTRIBUTES or len(others) * len(edges) > MAX_CELLS:
+        raise source.error(f"edges may have at most {MAX_ATTRIBUTES} kinds of attribute, and {MAX_CELLS:,} cells")
     rows = (
         (edge.line, [str(u), str(v), *map(edge.attributes.get, others, others.values())])
         for edge, (u, v) in zip(edges, ends, strict=True)

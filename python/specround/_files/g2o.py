@@ -80,7 +80,7 @@ def _pose(source: Source, field: str, line: int) -> int:
 
 def _rotational_precision(blocks: Table) -> NDArray[np.float64]:
     """Return ``3 / (2 tr(B^-1))`` for each symmetric 3 by 3 block ``B``."""
-    upper = np.column_stack([blocks.numbers(j) for j in range(6)])
+    upper = blocks.matrix(range(6))
     spectra = np.linalg.eigvalsh(upper[:, [[0, 1, 2], [1, 3, 4], [2, 4, 5]]])
     definite = (spectra[:, 0] >= np.finfo(float).tiny) & np.isfinite(spectra[:, 2])
     blocks.check(0, definite, "begins a rotational block that is not positive definite")

@@ -15,7 +15,8 @@ from pathlib import Path
 from .source import FilePath
 from .table import is_number
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# A sign alone, the usual level of a two-level factor, is no formula.
+_FORMULA = re.compile(r"'*([=@\t\r]|[+-].)", re.S)
 
 
 def extension(path: FilePath) -> str:

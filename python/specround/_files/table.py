@@ -120,6 +120,11 @@ class Table:
         """Return the cells of a column."""
         return self._columns[column].split(_JOINT) if self.lines else []
 
+    def rows(self, indices: Sequence[int]) -> list[Sequence[str]]:
+        """Return the cells of some rows."""
+        columns = ([cells[i] for i in indices] for cells in map(self.texts, range(len(self.names))))
+        return list(zip(*columns, strict=True))
+
     def is_numeric(self, column: int) -> bool:
         """Tell whether most values of a column begin as numbers, so that the rest are faults."""
         values = {cell for cell in self.texts(column) if not is_missing(cell)}
@@ -135,6 +140,10 @@ class Table:
             values = np.fromiter(map(_float_or_nan, cells), np.float64, len(self))
         self.check(column, np.isfinite(values), "is not a finite number")
         return values
+
+    def matrix(self, columns: Sequence[int]) -> NDArray[np.float64]:
+        """Return some columns as finite numbers."""
+        return np.column_stack([self.numbers(column) for column in columns])
 
     def amounts(self, column: int) -> NDArray[np.float64]:
         """Return a column of weights or costs."""

@@ -1,0 +1,110 @@
+"""The four commands, each from a file and flags to an answer."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import specround as sr
+
+from .._files.candidates import is_npy, read_runs
+from .._files.graphs import read_edges, to_graph
+from .._files.source import Source
+from .._files.table import Table
+from .model import Model, expand, take_as_given
+from .report import Answer
+
+_MOST_TERMS_NAMED = 100
+
+
+def experiment(source: Source, options: Namespace) -> Answer:
+    """Choose runs."""
+    table = read_runs(source)
+    if not is_npy(source):
+        source.warn_if_encoding_is_guessed()
+    cost, fixed = (None if name is None else table.require(name) for name in (options.cost, options.fixed))
+    model = _model(table, {cost, fixed, *map(table.require, options.label)}, options)
+    try:
+        design = sr.design_experiment(
+            model.matrix,
+            options.budget,
+            criterion=options.criterion,
+            costs=None if cost is None else table.amounts(cost),
+            fixed=None if fixed is None else table.flags(fixed),
+            max_repeats=options.max_repeats,
+            prior=options.prior,
+            **_search_keywords(options),
+        )
+    except sr.InfeasibleError as error:
+        terms = ", ".join(f"{j} {term}" for j, term in enumerate(model.terms[:_MOST_TERMS_NAMED]))
+        raise sr.InfeasibleError(f"{error}\nthe model's columns are: {terms}") from None
+    return Answer(design, table, "runs", {"criterion": options.criterion, "model": model.description})
+
+
+def edges(source: Source, options: Namespace) -> Answer:
+    """Choose edges within a budget."""
+    graph, table = _read_graph(source, options)
+    pairs = _pairs(graph, options.pair)
+    design = sr.select_edges(
+        graph, options.budget, objective=options.objective, pairs=pairs, **_search_keywords(options)
+    )
+    return Answer(design, table, "edges", {"objective": options.objective, "fixed": int(graph.fixed.sum())})
+
+
+def network(source: Source, options: Namespace) -> Answer:
+    """Choose the cheapest edges that meet the requirements."""
+    names = ["connectivity", "max_resistance", "max_total_resistance", "min_algebraic_connectivity"]
+    if not options.connectivity and all(getattr(options, name) is None for name in names[1:]):
+        raise ValueError(f"give a requirement: {', '.join('--' + name.replace('_', '-') for name in names)}")
+    graph, table = _read_graph(source, options)
+    requirements = {name: getattr(options, name) for name in [*names, "max_degree"]}
+    if pairs := _pairs(graph, options.pair):
+        if not options.connectivity and options.max_resistance is None:
+            raise ValueError("--pair needs --connectivity or --max-resistance")
+        for name in names[:2]:
+            requirements[name] = requirements[name] and dict.fromkeys(pairs, requirements[name])
+    design = sr.design_network(graph, **requirements, **_search_keywords(options))
+    return Answer(design, table, "edges", {"objective": "cost", "fixed": int(graph.fixed.sum())})
+
+
+def sparsify(source: Source, options: Namespace) -> Answer:
+    """Keep a subset of the edges."""
+    graph, table = _read_graph(source, options)
+    keywords = {"eps": options.eps, "method": options.method} | _search_keywords(options)
+    return Answer(sr.sparsify(graph, options.n_edges, **keywords), table, "edges", {"method": options.method})
+
+
+def _search_keywords(options: Namespace) -> dict[str, Any]:
+    progress = sys.stderr.isatty() and not options.quiet
+    return {"rng": options.seed, "effort": options.effort, "time_limit": options.time_limit, "progress": progress}
+
+
+def _model(table: Table, set_aside: set[int | None], options: Namespace) -> Model:
+    columns = [column for column in table.data_columns() if column not in set_aside]
+    if not columns:
+        raise table.source.error("no column is left for the model")
+    for column in columns:
+        if (name := table.names[column].lower()) in ("cost", "fixed", "label") and not getattr(options, name):
+            title = table.title(column)
+            warnings.warn(f"column {title} is part of the model; --{name} {title} takes it out", stacklevel=1)
+    if options.model:
+        return expand(table, columns, set(map(table.require, options.categorical)), options.model)
+    if options.categorical:
+        raise ValueError("--categorical needs --model")
+    return take_as_given(table, columns)
+
+
+def _read_graph(source: Source, options: Namespace) -> tuple[sr.Graph, Table]:
+    listed = read_edges(source)
+    return to_graph(listed, options.weight, options.cost, options.fixed), listed.table
+
+
+def _pairs(graph: sr.Graph, pairs: Sequence[Sequence[str]] | None) -> list[tuple[Hashable, Hashable]] | None:
+    """Return the pairs in the graph's labels, leaving a word that is none of them for the solver to refuse."""
+    if pairs is None:
+        return None
+    labels = {str(label): label for label in graph.nodes}
+    return [(labels.get(u, u), labels.get(v, v)) for u, v in pairs]

@@ -1,0 +1,118 @@
+"""The command's flags."""
+
+from __future__ import annotations
+
+import argparse
+
+from .. import __version__
+from . import jobs
+from .model import MODELS
+
+_EXIT_CODES = (
+    "exit codes: 0 solved, 2 bad input, 3 proved infeasible, 4 no answer found, 5 a degree limit is missed, "
+    "130 interrupted"
+)
+_GRAPH_FILE = "an edge list, or a g2o, Matrix Market, GML or GraphML file; may be gzipped"
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """Return the parser. Each command sets `job` to the function that carries it out."""
+    parser = argparse.ArgumentParser(
+        prog="specround",
+        description="Pick rows or edges under a budget, and prove how close to optimal they are.",
+        epilog=_EXIT_CODES,
+    )
+    parser.add_argument("--version", action="version", version=f"specround {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for job, add_flags, summary in [
+        (jobs.experiment, _add_experiment_flags, "choose the most informative runs from a table of candidates"),
+        (jobs.edges, _add_edges_flags, "choose the edges that connect a graph best within a budget"),
+        (jobs.network, _add_network_flags, "choose the cheapest edges that meet requirements"),
+        (jobs.sparsify, _add_sparsify_flags, "keep a few edges that stand for a whole graph"),
+    ]:
+        command = commands.add_parser(job.__name__, help=summary, description=summary, epilog=_EXIT_CODES)
+        command.set_defaults(job=job)
+        add_flags(command)
+        _add_common_flags(command)
+    return parser
+
+
+def _add_experiment_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", help="delimited text or .npy, with a row for each candidate run; may be gzipped")
+    add("-b", "--budget", type=float, required=True, help="the number of runs, or with --cost the most they may cost")
+    add("--criterion", type=str.upper, choices=list("DAEVIG"), default="D", help="what to optimise (default: D)")
+    add("--model", type=str.lower, choices=MODELS, help="expand the columns, as factors, to this model")
+    add("--max-repeats", type=_repeats, default=1, metavar="N", help="runs of one row, or 'unlimited' (default: 1)")
+    add("--prior", type=float, metavar="RIDGE", help="information in hand, as a multiple of the identity")
+    add = command.add_argument_group("columns, by name or by position from 1").add_argument
+    add("--cost", metavar="COLUMN", help="the cost of each run")
+    add("--fixed", metavar="COLUMN", help="marks the runs already made")
+    add("--label", action="append", default=[], metavar="COLUMN", help="not part of the model; may be repeated")
+    add("--categorical", action="append", default=[], metavar="COLUMN", help="numbers that name categories; likewise")
+
+
+def _add_edges_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    objectives = ["algebraic_connectivity", "total_resistance", "pair_resistance", "spanning_trees"]
+    add("-b", "--budget", type=float, required=True, help="the number of edges to add, or the most they may cost")
+    add("--objective", type=_identifier, choices=objectives, default=objectives[0], help="(default: %(default)s)")
+    add("--pair", nargs=2, action="append", metavar=("U", "V"), help="for pair_resistance; may be repeated")
+    _add_graph_flags(command)
+
+
+def _add_network_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("-k", "--connectivity", type=int, default=0, metavar="K", help="edge-disjoint paths between any two vertices")
+    add("--max-degree", type=int, metavar="D", help="the most edges at a vertex")
+    add("--max-resistance", type=float, metavar="R", help="the most effective resistance between any two vertices")
+    add("--max-total-resistance", type=float, metavar="R", help="the most for the sum over all pairs")
+    add("--min-algebraic-connectivity", type=float, metavar="L", help="the least second eigenvalue of the Laplacian")
+    add(
+        "--pair",
+        nargs=2,
+        action="append",
+        metavar=("U", "V"),
+        help="ask --connectivity and --max-resistance of these pairs only; may be repeated",
+    )
+    _add_graph_flags(command)
+
+
+def _add_sparsify_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_mutually_exclusive_group(required=True).add_argument
+    add("-n", "--n-edges", type=int, metavar="N", help="the number of edges to keep")
+    add("--eps", type=float, help="keep the number of vertices over eps squared")
+    command.add_argument("--method", type=str.lower, choices=["exchange", "greedy"], default="exchange")
+    _add_graph_flags(command)
+
+
+def _add_graph_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", help=_GRAPH_FILE)
+    add = command.add_argument_group("columns or edge attributes, by default those named like the flag").add_argument
+    add("--weight", metavar="COLUMN", help="the conductance of each edge")
+    add("--cost", metavar="COLUMN", help="the cost of each edge")
+    add("--fixed", metavar="COLUMN", help="marks the edges already in hand")
+
+
+def _add_common_flags(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("input and output").add_argument
+    add("-o", "--output", metavar="FILE", help="write the chosen rows here; '-' is standard output")
+    add("--json", action="store_true", help="report in JSON")
+    add("-q", "--quiet", action="store_true", help="show no progress on a terminal")
+    add("--encoding", help="of a file without a byte-order mark (default: UTF-8, else Windows-1252)")
+    add = command.add_argument_group("search").add_argument
+    add("--seed", type=int, default=0, help="(default: 0)")
+    add("--effort", type=float, default=1.0, help="scales the work; 0 is the quickest (default: 1)")
+    add("--time-limit", type=float, metavar="SECONDS", help="give the best answer found by then")
+
+
+def _repeats(text: str) -> int | None:
+    if text.lower() in ("unlimited", "none", "inf"):
+        return None
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"must be a whole number or 'unlimited', got {text!r}")
+    return int(text)
+
+
+def _identifier(text: str) -> str:
+    return text.lower().replace("-", "_")
