@@ -61,10 +61,10 @@ void FlowNetwork::clear_flow() {
   carrying_.clear();
 }
 
-bool FlowNetwork::carries(int source, int sink, double amount) {
-  const bool enough = push(source, sink, amount) == amount;
+double FlowNetwork::max_flow(int source, int sink, double limit) {
+  const double value = push(source, sink, limit);
   clear_flow();
-  return enough;
+  return value;
 }
 
 std::vector<int> FlowNetwork::boundary(std::span<const int> side) {
@@ -124,14 +124,13 @@ inline int FlowNetwork::expand(int direction) {
 }
 
 int FlowNetwork::find_meeting_arc(int source, int sink) {
-  const auto exhausted = [&](int side) { return frontier_[side].next == frontier_[side].size; };
   stamp_ += 2;
   begin_search(source, 0);
   if (sink != kMerged) begin_search(sink, 1);
-  while (!exhausted(0)) {
+  while (!frontier_[0].exhausted()) {
     if (const int arc = expand(0); arc != kNoArc) return arc;
     if (sink == kMerged) continue;
-    if (exhausted(1)) break;
+    if (frontier_[1].exhausted()) break;
     if (const int arc = expand(1); arc != kNoArc) return arc;
   }
   return kNoArc;
@@ -158,7 +157,7 @@ std::vector<int> FlowNetwork::reach(int root, int direction) {
   stamp_ += 2;
   begin_search(root, direction);
   const Frontier& frontier = frontier_[direction];
-  while (frontier.next < frontier.size) expand(direction);
+  while (!frontier.exhausted()) expand(direction);
   return {frontier.queue.begin(), frontier.queue.begin() + frontier.size};
 }
 

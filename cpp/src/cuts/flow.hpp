@@ -32,12 +32,18 @@ class FlowNetwork {
   /// Adds up to `limit` to the flow from `source` to `sink`, and returns the amount added.
   double push(int source, int sink, double limit);
   void clear_flow();
-  /// Whether `amount` can flow between the two vertices. Leaves no flow behind.
-  bool carries(int source, int sink, double amount);
+  /// The value of a maximum flow, or `limit` if that is less. Leaves no flow behind.
+  double max_flow(int source, int sink, double limit);
 
   /// After a `push` that fell short: the smallest sides of minimum cuts around its two ends.
   std::vector<int> source_side(int source) { return reach(source, 0); }
   std::vector<int> sink_side(int sink) { return reach(sink, 1); }
+
+  /// After a `push` that fell short: whichever of those two sides its last search ran through, at no further cost.
+  [[nodiscard]] std::span<const int> exhausted_side() const {
+    const Frontier& frontier = frontier_[frontier_[0].exhausted() ? 0 : 1];
+    return std::span(frontier.queue).first(frontier.size);
+  }
 
   /// The open edges with exactly one end in `side`.
   std::vector<int> boundary(std::span<const int> side);
@@ -56,6 +62,8 @@ class FlowNetwork {
     std::vector<int> queue;
     int next = 0;
     int size = 0;
+
+    [[nodiscard]] bool exhausted() const { return next == size; }
   };
 
   static constexpr std::uint64_t kMergedMark = ~std::uint64_t{0};

@@ -17,7 +17,7 @@ const double kStartByAdding = tune("ADD", 0.06);
 // The chance that a trail breaks off at a vertex that can spare it, and goes on elsewhere.
 const double kJump = tune("JUMP", 0.2);
 // The r best candidates are all passed over with probability s (s + 1) / ((s + r) (s + r + 1)).
-const double kRankShift = tune("RS", 2.5);
+const double kRankShift = tune("RS", 3.5);
 // How much a trail may hope to gain from the barriers, in barrier weights.
 const double kBarrierHope = tune("HOPE", 2);
 // Pruning lowers the barrier weight from so many mean costs, by this ratio, and ends with a pass at weight zero.
@@ -29,8 +29,6 @@ constexpr double kProhibitive = 1e12;
 // Differences in violation (in largest coefficients) and cost (relative) that are only rounding.
 constexpr double kSameViolation = 1e-11;
 constexpr double kSameCost = 1e-12;
-
-double interpolate(double first, double last, double fraction) { return first * std::pow(last / first, fraction); }
 
 }  // namespace
 
@@ -49,12 +47,12 @@ Annealer::Annealer(const Pool& pool, const NetworkRequirements& wanted, Random r
       closing_(pool.n_nodes, kNone) {}
 
 Outcome Annealer::run(const Outcome& start, const Schedule& schedule, Monitor& monitor) {
-  if (!follow(start.z, schedule.unit * tune("PEN", 0.5))) return start;
+  if (!follow(start.z, schedule.penalty)) return start;
   Outcome best = record_ = start;
   for (int done = 0; done < schedule.n_sweeps; ++done) {
-    const double fraction = (done + 1.0) / schedule.n_sweeps;
-    temperature_ = interpolate(schedule.first_temperature, schedule.last_temperature, fraction);
-    barrier_weight_ = has_barrier_ ? interpolate(schedule.first_barrier, schedule.last_barrier, fraction) : 0;
+    const double left = 1 - ((done + 1.0) / schedule.n_sweeps);
+    temperature_ = schedule.temperature * std::pow(left, tune("TP", 1));
+    barrier_weight_ = has_barrier_ ? schedule.barrier_weight * std::pow(left, tune("BP", 1)) : 0;
     // A network that is worse than the start may still be better in places, so return it.
     if (done == schedule.n_sweeps / 2 && best.z == start.z) {
       best.violation = record_.violation = kInfinity;
@@ -133,8 +131,12 @@ bool Annealer::sweep(Monitor& monitor) {
     for (const auto [edge, other] : candidates) {
       if (closing_[other] == kNone && state_[edge] == kOut) closing_[other] = edge;
     }
+    allowance_ = temperature_ * random_.exponential();
     for (int trail = 0; trail < kTrailsPerOrigin && accurate_; ++trail) {
-      if (wander(origin)) commit();
+      if (wander(origin)) {
+        commit();
+        allowance_ = temperature_ * random_.exponential();
+      }
       while (move_.size() > 0) pop();
     }
     for (const Incidence candidate : candidates) closing_[candidate.other] = kNone;
@@ -145,16 +147,15 @@ bool Annealer::sweep(Monitor& monitor) {
 
 // Extends a trail at random until one of its endings is accepted, which is left in `move_`.
 bool Annealer::wander(int origin) {
-  allowance_ = temperature_ * random_.exponential();
   const double hope = allowance_ + kBarrierHope * barrier_weight_ + limits_.relief();
   bool adding = chosen_[origin].empty() || random_.chance(kStartByAdding);
   int at = origin;
   for (int steps = 0; steps < 2 * kDepth && move_.size() < Move::kCapacity - 1;) {
     const Incidence next = adding ? pick_addition(at) : pick_removal(at);
     if (next.edge == kNone) return false;
+    if (adding && steps > 0 && move_cost_ + pool_.costs[next.edge] > hope) return false;  // The gain rule.
     push(next.edge);
     at = next.other;
-    if (adding && steps > 0 && move_cost_ > hope) return false;  // Lin and Kernighan's gain rule
     if (dangles(at)) continue;
     if (try_endings(origin, at, adding)) return true;
     if (degree_[at] >= least_[at] && (!adding || has_barrier_) && random_.chance(kJump)) {

@@ -18,12 +18,12 @@ struct Outcome {
   [[nodiscard]] bool beaten_by(double other_violation, double other_cost) const;
 };
 
-/// Temperature and barrier weight, in units of cost. Both fall geometrically over the sweeps.
+/// Temperature and barrier weight start at these values, in units of cost, and fall to zero over the sweeps.
 struct Schedule {
   int n_sweeps;
-  double unit;  // the cost of a typical chosen edge
-  double first_temperature, last_temperature;
-  double first_barrier, last_barrier;
+  double temperature;
+  double barrier_weight;
+  double penalty;  ///< For missing a limit by one edge, at first.
 };
 
 /// Lowers  cost + barrier weight * barriers + penalties for missed limits.

@@ -1,5 +1,6 @@
 // Edge-disjoint paths, counted by unit flows.
 #include "cuts/separation.hpp"
+#include "network/cut_memory.hpp"
 #include "network/requirement.hpp"
 
 namespace specround::network {
@@ -13,29 +14,33 @@ class Connectivity final : public Requirement {
         pairs_(cuts::essential_demands(pool.n_nodes, everywhere, pairs)),
         largest_(pairs_.empty() ? everywhere_ : pairs_.front().value),
         followed_(pool.n_nodes, pool.edges),
-        scratch_(pool.n_nodes, pool.edges) {}
+        scratch_(pool.n_nodes, pool.edges),
+        memory_(pool) {}
 
   bool holds(const Selection& z) override {
     load(scratch_, z);
-    return joins_pairs(scratch_) && cuts::joins_all_pairs(scratch_, everywhere_);
+    const auto joined = [&](PairValue pair) { return scratch_.max_flow(pair.u, pair.v, pair.value) == pair.value; };
+    return std::ranges::all_of(pairs_, joined) && cuts::joins_all_pairs(scratch_, everywhere_);
   }
 
   bool follow(const Selection& z) override {
     load(followed_, z);
+    memory_.clear();
     return true;
   }
 
-  // Only a cut that loses an edge can come to fall short, and it separates the ends of that edge.
+  double estimate(const Move& move) override { return memory_.refutes(move) ? kInfinity : 0; }
+
   double refine(const Move& move) override {
     flip(move, +1);
-    const bool kept =
-        bypassed(move, everywhere_) && (pairs_.empty() || bypassed(move, largest_) || joins_pairs(followed_));
+    const bool kept = survives(move);
     flip(move, -1);
     return kept ? 0 : kInfinity;
   }
 
   bool apply(const Move& move) override {
     flip(move, +1);
+    memory_.apply(move);
     return true;
   }
 
@@ -53,20 +58,25 @@ class Connectivity final : public Requirement {
     }
   }
 
-  /// Whether `paths` paths join the ends of every edge that the move removes.
-  bool bypassed(const Move& move, double paths) {
-    return std::ranges::all_of(move, [&](Move::Flip flip) {
-      const auto [u, v] = pool_.edges[flip.edge];
-      return flip.sign > 0 || followed_.carries(u, v, paths);
-    });
+  // Only a cut that loses an edge can come to fall short, and it separates the ends of that edge. So the pairs need
+  // a look only if those ends are left with fewer paths than the largest demand.
+  bool survives(const Move& move) {
+    bool pairs_are_safe = true;
+    for (const auto [edge, sign] : move) {
+      if (sign > 0) continue;
+      const double paths = followed_.max_flow(pool_.edges[edge].u, pool_.edges[edge].v, largest_);
+      if (!suffices(paths, everywhere_, move)) return false;
+      pairs_are_safe &= paths == largest_;
+    }
+    return pairs_are_safe || std::ranges::all_of(pairs_, [&](PairValue pair) {
+             return suffices(followed_.max_flow(pair.u, pair.v, pair.value), pair.value, move);
+           });
   }
 
-  bool joins_pairs(cuts::FlowNetwork& network) {
-    const auto failed =
-        std::ranges::find_if(pairs_, [&](PairValue pair) { return !network.carries(pair.u, pair.v, pair.value); });
-    if (failed == pairs_.end()) return true;
-    std::rotate(pairs_.begin(), failed, failed + 1);  // it is the likeliest to fail next
-    return false;
+  /// Whether the flow just found meets its demand. If not, its cut is remembered.
+  bool suffices(double paths, double demand, const Move& move) {
+    if (paths < demand) memory_.insert(followed_.exhausted_side(), move, static_cast<int>(paths - demand));
+    return paths >= demand;
   }
 
   const Pool& pool_;
@@ -75,6 +85,7 @@ class Connectivity final : public Requirement {
   double largest_;
   cuts::FlowNetwork followed_;
   cuts::FlowNetwork scratch_;
+  CutMemory memory_;
 };
 
 }  // namespace

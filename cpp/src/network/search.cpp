@@ -127,11 +127,9 @@ class Search {
     const double size = pool_.n_nodes / 200.0;
     const double sweeps = electrical_ ? tune("SWEEPS", 800) / std::max(size * size, 1.0) : tune("SWEEPS", 200);
     return {.n_sweeps = static_cast<int>(std::clamp(effort * sweeps, 2.0, 1e9)),
-            .unit = unit,
-            .first_temperature = unit * heat * tune("T0", 0.4),
-            .last_temperature = unit * tune("T1", 0.04),
-            .first_barrier = unit * heat * tune("B0", 0.6),
-            .last_barrier = unit * tune("B1", 0.02)};
+            .temperature = unit * heat * tune("T0", 0.35),
+            .barrier_weight = unit * heat * tune("B0", 0.6),
+            .penalty = unit * tune("PEN", 0.5)};
   }
 
   /// Keeps the better of `other` and the best, and takes from the worse whichever of its differences help. Networks
