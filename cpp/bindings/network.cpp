@@ -52,7 +52,7 @@ Array<double> crossing_prices(const Array<Index>& ends, const Array<int>& offset
 }
 
 py::tuple design(const Graph& graph, const py::object& problem, const std::vector<Array<Index>>& starts,
-                 const Array<double>& ranking, double good_enough, double effort, const Control& control) {
+                 const Array<double>& reduced_costs, double good_enough, double effort, const Control& control) {
   NetworkRequirements wanted{.connectivity = static_cast<Index>(everywhere(problem.attr("connectivity"))),
                              .pair_connectivity = to_pairs(problem.attr("connectivity")),
                              .max_resistance = everywhere(problem.attr("max_resistance")),
@@ -63,7 +63,7 @@ py::tuple design(const Graph& graph, const py::object& problem, const std::vecto
                              .constraints = to_constraints(problem.attr("rows"))};
   const auto matrices = problem.attr("dominate").cast<std::vector<Array<double>>>();
   for (const Array<double>& matrix : matrices) wanted.dominate.push_back(as_matrix(matrix));
-  NetworkOptions options{.ranking = to_vector(ranking), .good_enough = good_enough, .effort = effort};
+  NetworkOptions options{.reduced_costs = to_vector(reduced_costs), .good_enough = good_enough, .effort = effort};
   for (const Array<Index>& start : starts) options.starts.push_back(to_vector(start));
 
   const Network found = without_gil([&] { return design_network(graph, wanted, options, control); });

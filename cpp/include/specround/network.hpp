@@ -34,8 +34,9 @@ struct NetworkRequirements {
 struct NetworkOptions {
   /// Networks to start from, such as roundings of a relaxation. They need not meet the requirements.
   std::vector<Counts> starts;
-  /// One number an edge, lower for the more promising; by default the costs. Reduced costs do much better.
-  std::vector<double> ranking;
+  /// Each edge's cost less what a relaxation's multipliers pay for it; by default its cost. They only guide the search,
+  /// but make it several times as effective.
+  std::vector<double> reduced_costs;
   double good_enough = 0;  ///< The search ends at this cost, which is best set to a lower bound.
   double effort = 1;       ///< Scales the work. With 0 the starts are only completed and pruned.
 };

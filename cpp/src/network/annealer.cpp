@@ -12,12 +12,12 @@ namespace {
 // Trails tried from one origin in a row; they share its table of closing edges.
 constexpr int kTrailsPerOrigin = 16;
 // A trail ends after this many removals, not counting those that clear a dead end.
-const int kDepth = tune("DEPTH", 6);
-const double kStartByAdding = tune("ADD", 0.06);
+const int kDepth = tune("DEPTH", 7);
+const double kStartByAdding = tune("ADD", 0.12);
 // The chance that a trail breaks off at a vertex that can spare it, and goes on elsewhere.
-const double kJump = tune("JUMP", 0.2);
+const double kJump = tune("JUMP", 0.4);
 // The r best candidates are all passed over with probability s (s + 1) / ((s + r) (s + r + 1)).
-const double kRankShift = tune("RS", 3.5);
+const double kRankShift = tune("RS", 2.5);
 // How much a trail may hope to gain from the barriers, in barrier weights.
 const double kBarrierHope = tune("HOPE", 2);
 // Pruning lowers the barrier weight from so many mean costs, by this ratio, and ends with a pass at weight zero.
@@ -48,6 +48,7 @@ Annealer::Annealer(const Pool& pool, const NetworkRequirements& wanted, Random r
 
 Outcome Annealer::run(const Outcome& start, const Schedule& schedule, Monitor& monitor) {
   if (!follow(start.z, schedule.penalty)) return start;
+  hope_ = schedule.hope;
   Outcome best = record_ = start;
   for (int done = 0; done < schedule.n_sweeps; ++done) {
     const double left = 1 - ((done + 1.0) / schedule.n_sweeps);
@@ -146,14 +147,18 @@ bool Annealer::sweep(Monitor& monitor) {
 }
 
 // Extends a trail at random until one of its endings is accepted, which is left in `move_`.
+//
+// It is given up by Lin and Kernighan's gain rule, applied to reduced costs. These charge for the cuts that an edge
+// crosses, so they see little gain in the many trails that save cost only by cutting the network apart.
 bool Annealer::wander(int origin) {
-  const double hope = allowance_ + kBarrierHope * barrier_weight_ + limits_.relief();
+  double gain = allowance_ + hope_ + kBarrierHope * barrier_weight_ + limits_.relief();
   bool adding = chosen_[origin].empty() || random_.chance(kStartByAdding);
   int at = origin;
   for (int steps = 0; steps < 2 * kDepth && move_.size() < Move::kCapacity - 1;) {
     const Incidence next = adding ? pick_addition(at) : pick_removal(at);
     if (next.edge == kNone) return false;
-    if (adding && steps > 0 && move_cost_ + pool_.costs[next.edge] > hope) return false;  // The gain rule.
+    gain += adding ? -pool_.reduced_costs[next.edge] : pool_.reduced_costs[next.edge];
+    if (adding && steps > 0 && gain < 0) return false;
     push(next.edge);
     at = next.other;
     if (dangles(at)) continue;

@@ -23,6 +23,7 @@ struct Schedule {
   int n_sweeps;
   double temperature;
   double barrier_weight;
+  double hope;  ///< How far the reduced cost of an unfinished trail may rise beyond what would be accepted.
   double penalty;  ///< For missing a limit by one edge, at first.
 };
 
@@ -87,6 +88,7 @@ class Annealer {
 
   double temperature_ = 0;
   double barrier_weight_ = 0;
+  double hope_ = 0;
   Outcome record_;
 };
 

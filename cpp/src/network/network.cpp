@@ -64,7 +64,7 @@ void check(const Graph& graph, const NetworkOptions& options) {
     require(std::ssize(start) == graph.n_edges(), "each start must have ", graph.n_edges(), " entries, got ",
             start.size());
   }
-  if (!options.ranking.empty()) check_values("ranking", options.ranking, graph.n_edges());
+  if (!options.reduced_costs.empty()) check_values("reduced_costs", options.reduced_costs, graph.n_edges());
   require(0 <= options.effort && options.effort < kInfinity, "effort must be finite and at least 0, got ",
           options.effort);
 }

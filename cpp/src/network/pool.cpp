@@ -1,13 +1,15 @@
 #include "network/pool.hpp"
+#include "network/tune.hpp"
 
 namespace specround::network {
 
-Pool::Pool(const Graph& graph, std::span<const int> order, const Selection& wanted, Index per_node)
+Pool::Pool(const Graph& graph, std::span<const double> reduced, std::span<const int> order, const Selection& wanted, Index per_node)
     : n_nodes(static_cast<int>(graph.n_nodes)), candidates(n_nodes) {
   const auto keep = [&](int edge) {
     original.push_back(edge);
     edges.push_back({static_cast<int>(graph.edges[edge][0]), static_cast<int>(graph.edges[edge][1])});
     weights.push_back(graph.is_loop(edge) ? 0 : graph.weight(edge));
+    reduced_costs.push_back(graph.cost(edge) + tune("TH", 1) * (reduced[edge] - graph.cost(edge)));
     costs.push_back(graph.cost(edge));
   };
   for (int edge = 0; edge < graph.n_edges(); ++edge) {

@@ -25,8 +25,8 @@ struct Pool {
   };
 
   /// Keeps the edges marked in `wanted`, the fixed ones, and the `per_node` best at each vertex.
-  /// `order` lists the graph's free edges, best first.
-  Pool(const Graph& graph, std::span<const int> order, const Selection& wanted, Index per_node);
+  /// `order` lists the graph's free edges, by rising `reduced` cost.
+  Pool(const Graph& graph, std::span<const double> reduced, std::span<const int> order, const Selection& wanted, Index per_node);
 
   [[nodiscard]] int size() const { return static_cast<int>(edges.size()); }
   [[nodiscard]] int n_free() const { return size() - n_fixed; }
@@ -40,6 +40,7 @@ struct Pool {
   std::vector<int> original;  // position in the graph
   std::vector<Edge> edges;
   std::vector<double> weights;
+  std::vector<double> reduced_costs;
   std::vector<double> costs;                       // 0 for a fixed edge
   std::vector<std::vector<Incidence>> candidates;  // the free edges at each vertex, best first
 };

@@ -26,11 +26,11 @@ constexpr double kEnumerationWork = 3e7;
 const int kRunsPerRound = tune("LANES", 4);
 
 /// The free edges, the most promising first.
-std::vector<int> rank_edges(const Graph& graph, const std::vector<double>& ranking) {
+std::vector<int> rank_edges(const Graph& graph, const std::vector<double>& reduced_costs) {
   std::vector<std::tuple<double, double, int>> keys;
   for (int edge = 0; edge < graph.n_edges(); ++edge) {
     if (graph.is_fixed(edge) || graph.is_loop(edge)) continue;
-    keys.emplace_back(ranking.empty() ? 0 : ranking[edge], graph.cost(edge), edge);
+    keys.emplace_back(reduced_costs[edge], graph.cost(edge), edge);
   }
   std::ranges::sort(keys);
   std::vector<int> order(keys.size());
@@ -40,7 +40,9 @@ std::vector<int> rank_edges(const Graph& graph, const std::vector<double>& ranki
 
 /// A pool that holds the starts and is large enough to meet the requirements.
 Pool make_pool(const Graph& graph, const NetworkRequirements& wanted, const NetworkOptions& options) {
-  const std::vector<int> order = rank_edges(graph, options.ranking);
+  std::vector<double> reduced_costs = options.reduced_costs;
+  for (Index edge = std::ssize(reduced_costs); edge < graph.n_edges(); ++edge) reduced_costs.push_back(graph.cost(edge));
+  const std::vector<int> order = rank_edges(graph, reduced_costs);
   Selection started(graph.n_edges());
   for (const Counts& start : options.starts) {
     for (const int edge : order) started[edge] |= start[edge] > 0;
@@ -50,7 +52,7 @@ Pool make_pool(const Graph& graph, const NetworkRequirements& wanted, const Netw
   Index per_node = (local ? kFewCandidates : kManyCandidates) + (2 * Index{std::ranges::max(least)});
   if (std::ssize(order) <= kMostEnumerated) per_node = kMostEnumerated;
   for (;; per_node *= 2) {
-    Pool pool(graph, order, started, per_node);
+    Pool pool(graph, reduced_costs, order, started, per_node);
     if (all_hold(make_requirements(pool, wanted), Selection(pool.size(), 1))) return pool;
     require(!pool.has_all_edges, "the requirements do not hold even with every edge chosen");
   }
@@ -84,7 +86,7 @@ class Search {
       std::vector<Outcome> found(kRunsPerRound);
       parallel_for(kRunsPerRound, monitor_, [&](Index run) {
         Annealer walker(pool_, wanted_, Random(monitor_.seed(), n_streams_ + run));
-        const double heat = std::pow(tune("COOL", 0.5), (run + 0.0) / kRunsPerRound + round / n_rounds);
+        const double heat = std::pow(tune("COOL", 0.7), (run + 0.0) / kRunsPerRound + round / n_rounds);
         found[run] = walker.prune(walker.run(best_, schedule(effort / n_rounds, heat), monitor_), monitor_);
       });
       n_streams_ += kRunsPerRound;
@@ -125,10 +127,11 @@ class Search {
     if (unit == 0) unit = std::max(std::ranges::max(pool_.costs), 1.0);
     // An accepted move costs n^2 where there is an inverse to update.
     const double size = pool_.n_nodes / 200.0;
-    const double sweeps = electrical_ ? tune("SWEEPS", 800) / std::max(size * size, 1.0) : tune("SWEEPS", 200);
+    const double sweeps = electrical_ ? tune("SWEEPS", 300) / std::max(size * size, 1.0) : tune("SWEEPS", 50) / std::min(size, 1.0);
     return {.n_sweeps = static_cast<int>(std::clamp(effort * sweeps, 2.0, 1e9)),
             .temperature = unit * heat * tune("T0", 0.35),
             .barrier_weight = unit * heat * tune("B0", 0.6),
+            .hope = unit * tune("H", 0.5),
             .penalty = unit * tune("PEN", 0.5)};
   }
 

@@ -15,7 +15,7 @@ def design(
     graph: Graph,
     problem: object,
     starts: Sequence[ArrayLike],
-    ranking: ArrayLike,
+    reduced_costs: ArrayLike,
     good_enough: float,
     effort: float,
     control: Control,

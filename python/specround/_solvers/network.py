@@ -8,21 +8,27 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._base.arguments import Floats, Integers
 from .._base.errors import InfeasibleError, SearchError
 from .._base.graph_inputs import to_core
 from .._base.results import OPTIMAL_GAP, Design, make_design
 from .._base.run import Progress, Run, Seed
 from .._core import network as kernel
+from .._core import rounding
 from .._problems.network import NetworkProblem, check_possible, first_shortfall, state_problem, violations
 from .._problems.network.implied import cheapest_tree, round_up, with_implied_connectivity
 from ..relax._cut_program import SLACK, CutProgram
-from ..relax._network import Fractional, relax_network
+from ..relax._network import relax_network
 
 # The relaxation's tolerance with no effort and with some. The answer is rarely within a percent of it anyway.
 _QUICK_TOLERANCE, _TOLERANCE = 2e-2, 2e-3
 # Iterated rounding fixes at least this share of the fractional edges between two solves.
-_ROUNDED_SHARE = 1 / 8
+_ROUNDED_SHARE = 1 / 4
+# Spectral rounding: its guarantee and accuracy, and the entries of x that it ignores as solver noise.
+_EXACT, _EPS, _NOISE = 1, 0.2, 1e-4
+# With cuts alone Jain's rounding is nearly always the better start, so large graphs get no other.
+_MOST_VERTICES_ROUNDED_TWICE = 150
 
 
 def design_network(
@@ -121,18 +127,18 @@ def _solve(problem: NetworkProblem, run: Run) -> tuple[Integers, Floats, float]:
         return least.astype(np.intp), least.astype(float), float(problem.costs @ least)
 
     problem = with_implied_connectivity(problem)
-    program = CutProgram(problem)
+    graph, program = to_core(problem.graph), CutProgram(problem)
     with run.share(0.5):
         fractional = relax_network(program, _TOLERANCE if run.effort > 0 else _QUICK_TOLERANCE, run)
     bound = round_up(problem, max(fractional.bound, float(problem.costs @ least)))
     run.report("round", bound=bound)
     with run.share(0.3):
-        starts = _roundings(program, fractional, run)
+        starts = _roundings(program, fractional.x, graph, run)
 
     good_enough = bound * (1 + OPTIMAL_GAP / 2)
     with run.control() as control:
         z, exhaustive = kernel.design(
-            to_core(problem.graph), problem, starts, fractional.reduced_costs, good_enough, run.effort, control
+            graph, problem, starts, fractional.reduced_costs, good_enough, run.effort, control
         )
     if exhaustive and violations(problem, z):
         raise InfeasibleError(
@@ -141,11 +147,16 @@ def _solve(problem: NetworkProblem, run: Run) -> tuple[Integers, Floats, float]:
     return z, fractional.x, float(problem.costs @ z) if exhaustive else bound
 
 
-def _roundings(program: CutProgram, fractional: Fractional, run: Run) -> list[Integers]:
-    """Networks for the search to start from."""
-    starts = [(fractional.x > 1e-3).astype(np.intp)]
-    if program.is_feasible:
-        starts.append(iterated_rounding(program, run))
+def _roundings(program: CutProgram, x: Floats, graph: _core.Graph, run: Run) -> list[Integers]:
+    """Networks for the search to start from. It completes any that falls short of a requirement."""
+    problem = program.problem
+    starts = [iterated_rounding(program, run)]
+    if problem.is_electrical or problem.graph.n_nodes <= _MOST_VERTICES_ROUNDED_TWICE:
+        # L_z >= L_x passes on every requirement on the Laplacian, and with equal weights the cuts as well.
+        exact = rounding.Options(_EXACT, _EPS, None, False)
+        with run.control() as control:
+            cleaned = np.where(x > _NOISE, x, 0.0)
+            starts.append(rounding.round_graph(graph, cleaned, exact, rounding.Tuning(), control)[0])
     return starts
 
 
@@ -155,12 +166,12 @@ def iterated_rounding(program: CutProgram, run: Run) -> Integers:
     With cuts alone a basic solution has an edge of at least 1/2. Only such edges are chosen, so the cost is at most
     twice the program's. Limits are dropped if they come to stand in the way.
     """
-    while len(places := np.flatnonzero((program.values > SLACK) & (program.values < 1 - SLACK))):
+    is_solved = program.is_feasible
+    while is_solved and len(places := np.flatnonzero((program.values > SLACK) & (program.values < 1 - SLACK))):
         places = places[np.argsort(-program.values[places], kind="stable")]
         n_large = np.count_nonzero(program.values[places] > 0.5 - SLACK)
         program.choose(places[: max(min(n_large, math.ceil(_ROUNDED_SHARE * len(places))), 1)])
-        if not program.separate(run):
+        if not (is_solved := program.separate(run)) and not run.should_stop():
             program.drop_limits()
-            if run.should_stop() or not program.separate(run):
-                break
+            is_solved = program.separate(run)
     return (program.x > SLACK).astype(np.intp)

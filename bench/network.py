@@ -1,0 +1,189 @@
+"""Network design: cost against the optimum and the bound, and time against NetworkX, HiGHS and CVXPY.
+
+Everything runs on one thread with seed 0 and default settings, and times are CPU seconds.
+
+targets      Connectivity alone, against the known optimum and NetworkX's k_edge_augmentation from no edges.
+exact        kroA200 against HiGHS, which solves the linear and then the integer program over all edges, adding
+             violated cuts between solves. It is stopped at twenty times our time (with --full, at ten minutes).
+scale        Complete graphs on 442 and 1002 points, each in a new process for its peak memory.
+mixed        Connectivity 2 with each other requirement, and with all. Each is set from the answer to connectivity
+             alone, so that this answer misses it: resistances halfway to those of all edges together, twice its
+             lambda_2, twice as much of a ring through eight sites as it dominates, and degree 2 where it has more and
+             3 elsewhere (with all: 3). One row halves its avoidable long edges, and one doubles its edges from a
+             random fifth.
+tight        The same with a factor of eight in place of two.
+small        The same on nine points, where the search proves its answer optimal, so that all of the gap between cost
+             and relaxation is the relaxation's.
+relaxation   relax.network against CVXPY with Clarabel, on each point's ten nearest neighbours. CVXPY is handed the
+             cuts that bind in our solution, which spares it most rounds of separation. 100 vertices need --full.
+"""
+
+import _common as common  # isort: skip
+
+import networkx as nx
+import numpy as np
+import scipy.linalg
+from scipy.optimize import LinearConstraint
+
+import network_peers as peers
+import specround as sr
+
+
+def targets(arguments):
+    def rows():
+        for row in common.read_targets(arguments.shared, "design_network"):
+            graph, k = common.load_graph(arguments.data, row["instance"]), int(row["parameter"])
+            design, seconds = common.timed(sr.design_network, graph, connectivity=k, rng=0)
+            peer, peer_seconds = common.timed(peers.augment_with_networkx, graph, k)
+            optimum = row["trial_value"]
+            figures = f"{design.cost:.7g}", percent(design.cost / optimum), f"{design.bound:.7g}", seconds
+            yield short(row["instance"]), k, f"{optimum:.7g}", *figures, percent(peer / optimum), peer_seconds
+
+    common.print_table(["instance", "k", "optimum", "cost", "above", "bound", "s", "NetworkX above", "its s"], rows())
+
+
+def exact(arguments):
+    def rows():
+        graph = common.load_graph(arguments.data, "points/tsplib_kroA200")
+        for k in (2, 3):
+            design, seconds = common.timed(sr.design_network, graph, connectivity=k, rng=0)
+            optimum, peer = common.timed(peers.solve_with_highs, graph, k, 600 if arguments.full else 20 * seconds)
+            found, ratio = (f"{optimum:.0f}", "") if optimum else ("unfinished", "over ")
+            yield k, f"{design.cost:.0f}", seconds, found, peer, f"{ratio}{peer / seconds:.0f}"
+
+    common.print_table(["k", "cost", "s", "HiGHS", "its s", "times faster"], rows())
+
+
+def solve_large(data, name):
+    graph = common.load_graph(data, name)
+    design, seconds = common.timed(sr.design_network, graph, connectivity=2, rng=0)
+    figures = f"{design.cost:.0f}", f"{design.bound:.0f}", percent(design.cost / design.bound)
+    return short(name), graph.n_edges, *figures, seconds, common.peak_memory() // 10**6
+
+
+def scale(arguments):
+    names = "points/tsplib_pcb442", "points/tsplib_pr1002"
+    rows = (common.in_new_process(solve_large, arguments.data, name) for name in names)
+    common.print_table(["instance", "edges", "cost", "bound", "above", "s", "MB"], rows)
+
+
+def resistance_matrix(laplacian):
+    inverse = np.linalg.pinv(laplacian, hermitian=True)
+    return np.add.outer(inverse.diagonal(), inverse.diagonal()) - 2 * inverse
+
+
+def binding_requirements(graph, factor=2):
+    """Keywords, by name, that the cheapest network of connectivity 2 misses by about that factor."""
+    n, rng = graph.n_nodes, np.random.default_rng(0)
+    z = sr.design_network(graph, connectivity=2, rng=0).z
+    laplacian = graph.laplacian(z).toarray()
+    least = resistance_matrix(graph.laplacian().toarray())
+    resistances = least + (resistance_matrix(laplacian) - least) / factor
+    sites = rng.choice(n, 8, replace=False).tolist()
+    pairs = list(zip(sites, sites[1:] + sites[:1], strict=True))
+    ring = sr.Graph(pairs, nodes=range(n)).laplacian().toarray()
+    long, marked = graph.costs >= np.quantile(graph.costs[z == 1], 0.9), rng.random(graph.n_edges) < 0.2
+    fewest = sr.design_network(sr.Graph(graph.edges, costs=long), connectivity=2, rng=0, effort=0).cost
+    lower, upper = min(2 * z @ marked + 1, 0.8 * marked.sum()), (z @ long + fewest) / 2
+    rows = LinearConstraint(np.array([long, marked], dtype=float), [-np.inf, lower // 1], [upper // 1, np.inf])
+    cases = {
+        "degree": {"max_degree": {v: 2 if laplacian[v, v] > 2 else 3 for v in range(n)}},
+        "resistance, all pairs": {"max_resistance": resistances.max()},
+        "resistance, 4 pairs": {"max_resistance": {pair: resistances[pair] for pair in pairs[::2]}},
+        "total resistance": {"max_total_resistance": resistances.sum() / 2},
+        "lambda_2": {"min_algebraic_connectivity": factor * scipy.linalg.eigvalsh(laplacian)[1]},
+        "dominate": {"dominate": factor * ring / scipy.linalg.eigvalsh(ring[1:, 1:], laplacian[1:, 1:])[-1]},
+        "rows": {"constraints": rows},
+    }
+    together = {key: value for name, case in cases.items() if "4" not in name for key, value in case.items()}
+    return {**cases, "all": {**together, "max_degree": 3}}
+
+
+def mixed_table(data, names, factor):
+    def rows():
+        for name in names:
+            graph = common.load_graph(data, name)
+            for label, case in binding_requirements(graph, factor).items():
+                try:
+                    design, seconds = common.timed(sr.design_network, graph, connectivity=2, rng=0, **case)
+                except sr.InfeasibleError:
+                    yield short(name), label, "proved infeasible", None, None, None, None
+                    continue
+                figures = f"{design.cost:.0f}", f"{design.bound:.0f}", f"{design.cost / design.bound:.3f}"
+                yield short(name), label, design.status, *figures, seconds
+
+    common.print_table(["instance", "with connectivity 2", "status", "cost", "bound", "cost / bound", "s"], rows())
+
+
+def mixed(arguments):
+    mixed_table(arguments.data, ["graphs/sndlib_germany50", "points/tsplib_kroA100", "points/tsplib_kroA200"], 2)
+
+
+def tight(arguments):
+    mixed_table(arguments.data, ["points/tsplib_berlin52"] + ["points/tsplib_kroA100"] * arguments.full, 8)
+
+
+def complete_graph(points):
+    u, v = np.triu_indices(len(points), 1)
+    return sr.Graph(np.column_stack([u, v]), costs=np.floor(np.linalg.norm(points[u] - points[v], axis=1) + 0.5))
+
+
+def small(arguments):
+    points = common.load_pool(arguments.data, "points/tsplib_kroA100")
+    ratios = {}
+    for graph in map(complete_graph, np.split(points[:45], 5)):
+        for label, case in binding_requirements(graph).items():
+            try:
+                design = sr.design_network(graph, connectivity=2, rng=0, effort=30, **case)
+            except sr.InfeasibleError:
+                continue
+            if design.status == "optimal":
+                default = sr.design_network(graph, connectivity=2, rng=0, **case)
+                bound = sr.relax.network(graph, connectivity=2, **case).bound
+                ratios.setdefault(label, []).append((design.cost / bound, default.cost / design.cost))
+    rows = ((label, len(found), *np.mean(found, axis=0), *np.max(found, axis=0)) for label, found in ratios.items())
+    header = ["mean optimum / relaxation", "mean cost / optimum", "most optimum / relaxation", "most cost / optimum"]
+    common.print_table(["with connectivity 2", "cases proved", *header], rows)
+
+
+def nearest_neighbours(graph, count):
+    ranks = nx.to_numpy_array(graph.to_networkx(), weight="cost").argsort(axis=1).argsort(axis=1)
+    u, v = graph.edges.T
+    kept = np.minimum(ranks[u, v], ranks[v, u]) <= count
+    return sr.Graph(graph.edges[kept], costs=graph.costs[kept])
+
+
+def tight_sides(graph, x):
+    tree = nx.gomory_hu_tree(peers.capacity_graph(graph, x), capacity="weight")
+    tight = [(u, v) for u, v, value in tree.edges(data="weight") if value < 2.001]
+    sides = [nx.node_connected_component(nx.restricted_view(tree, [], [edge]), edge[0]) for edge in tight]
+    return [[v] for v in range(graph.n_nodes)] + sides
+
+
+def relaxation(arguments):
+    def rows():
+        points = common.load_pool(arguments.data, "points/tsplib_kroA100")
+        for n, labels in [(20, ["resistance, all pairs", "total resistance", "dominate", "all"]), (40, ["lambda_2"])] + [
+            (100, ["lambda_2"])
+        ] * arguments.full:
+            graph = nearest_neighbours(complete_graph(points[:n]), 10)
+            cases = binding_requirements(graph)
+            for label in labels:
+                case = {"connectivity": 2, **cases[label]}
+                ours, seconds = common.timed(sr.relax.network, graph, **case)
+                value, peer = common.timed(peers.relax_with_cvxpy, graph, **case, sides=tight_sides(graph, ours.x))
+                yield n, label, f"{ours.value:.1f}", f"{abs(ours.value / value - 1):.0e}", seconds, peer, peer / seconds
+
+    common.print_table(["vertices", "with connectivity 2", "value", "difference", "s", "CVXPY s", "times faster"], rows())
+
+
+def short(instance):
+    return instance.removesuffix(".csv").split("_")[-1]
+
+
+def percent(ratio):
+    return f"{100 * abs(ratio - 1):.2f}%"
+
+
+if __name__ == "__main__":
+    common.main(__doc__, {f.__name__: f for f in (targets, exact, scale, mixed, tight, small, relaxation)})
