@@ -27,6 +27,7 @@ from scipy.optimize import LinearConstraint
 
 import network_peers as peers
 import specround as sr
+from network_cases import complete_graph
 
 
 def targets(arguments):
@@ -123,11 +124,6 @@ def tight(arguments):
     mixed_table(arguments.data, ["points/tsplib_berlin52"] + ["points/tsplib_kroA100"] * arguments.full, 8)
 
 
-def complete_graph(points):
-    u, v = np.triu_indices(len(points), 1)
-    return sr.Graph(np.column_stack([u, v]), costs=np.floor(np.linalg.norm(points[u] - points[v], axis=1) + 0.5))
-
-
 def small(arguments):
     points = common.load_pool(arguments.data, "points/tsplib_kroA100")
     ratios = {}
@@ -163,9 +159,10 @@ def tight_sides(graph, x):
 def relaxation(arguments):
     def rows():
         points = common.load_pool(arguments.data, "points/tsplib_kroA100")
-        for n, labels in [(20, ["resistance, all pairs", "total resistance", "dominate", "all"]), (40, ["lambda_2"])] + [
-            (100, ["lambda_2"])
-        ] * arguments.full:
+        for n, labels in [
+            (20, ["resistance, all pairs", "total resistance", "dominate", "all"]),
+            (40, ["lambda_2"]),
+        ] + [(100, ["lambda_2"])] * arguments.full:
             graph = nearest_neighbours(complete_graph(points[:n]), 10)
             cases = binding_requirements(graph)
             for label in labels:
@@ -174,7 +171,9 @@ def relaxation(arguments):
                 value, peer = common.timed(peers.relax_with_cvxpy, graph, **case, sides=tight_sides(graph, ours.x))
                 yield n, label, f"{ours.value:.1f}", f"{abs(ours.value / value - 1):.0e}", seconds, peer, peer / seconds
 
-    common.print_table(["vertices", "with connectivity 2", "value", "difference", "s", "CVXPY s", "times faster"], rows())
+    common.print_table(
+        ["vertices", "with connectivity 2", "value", "difference", "s", "CVXPY s", "times faster"], rows()
+    )
 
 
 def short(instance):

@@ -4,22 +4,19 @@
 #include <numeric>
 #include <utility>
 
-#include "network/tune.hpp"
-
 namespace specround::network {
 namespace {
 
 // Trails tried from one origin in a row; they share its table of closing edges.
 constexpr int kTrailsPerOrigin = 16;
-// A trail ends after this many removals, not counting those that clear a dead end.
-const int kDepth = tune("DEPTH", 7);
-const double kStartByAdding = tune("ADD", 0.12);
+// The chance that a trail starts by adding an edge rather than by removing one.
+constexpr double kStartByAdding = 0.12;
 // The chance that a trail breaks off at a vertex that can spare it, and goes on elsewhere.
-const double kJump = tune("JUMP", 0.4);
+constexpr double kJump = 0.4;
 // The r best candidates are all passed over with probability s (s + 1) / ((s + r) (s + r + 1)).
-const double kRankShift = tune("RS", 2.5);
-// How much a trail may hope to gain from the barriers, in barrier weights.
-const double kBarrierHope = tune("HOPE", 2);
+constexpr double kRankShift = 2.5;
+// No barrier is expected to fall by more than this in one move, so dearer moves are not priced.
+constexpr double kLargestCredit = 6;
 // Pruning lowers the barrier weight from so many mean costs, by this ratio, and ends with a pass at weight zero.
 constexpr double kFirstPruneWeight = 30;
 constexpr double kPruneRatio = 0.7;
@@ -49,11 +46,12 @@ Annealer::Annealer(const Pool& pool, const NetworkRequirements& wanted, Random r
 Outcome Annealer::run(const Outcome& start, const Schedule& schedule, Monitor& monitor) {
   if (!follow(start.z, schedule.penalty)) return start;
   hope_ = schedule.hope;
+  depth_ = schedule.depth;
   Outcome best = record_ = start;
   for (int done = 0; done < schedule.n_sweeps; ++done) {
     const double left = 1 - ((done + 1.0) / schedule.n_sweeps);
-    temperature_ = schedule.temperature * std::pow(left, tune("TP", 1));
-    barrier_weight_ = has_barrier_ ? schedule.barrier_weight * std::pow(left, tune("BP", 1)) : 0;
+    temperature_ = schedule.temperature * left;
+    barrier_weight_ = schedule.barrier_weight * left;
     // A network that is worse than the start may still be better in places, so return it.
     if (done == schedule.n_sweeps / 2 && best.z == start.z) {
       best.violation = record_.violation = kInfinity;
@@ -72,8 +70,7 @@ Outcome Annealer::prune(const Outcome& start, Monitor& monitor) {
     if (start.z[edge]) edges.push_back(edge);
   }
   if (edges.empty()) return start;
-  const double dearest = std::ranges::max(pool_.costs);
-  if (!follow(start.z, kProhibitive * (dearest > 0 ? dearest : 1))) return start;
+  if (!follow(start.z, kProhibitive * pool_.dearest())) return start;
 
   // An edge goes when its cost is above the barrier weight times the slack that it buys.
   allowance_ = 0;
@@ -151,10 +148,10 @@ bool Annealer::sweep(Monitor& monitor) {
 // It is given up by Lin and Kernighan's gain rule, applied to reduced costs. These charge for the cuts that an edge
 // crosses, so they see little gain in the many trails that save cost only by cutting the network apart.
 bool Annealer::wander(int origin) {
-  double gain = allowance_ + hope_ + kBarrierHope * barrier_weight_ + limits_.relief();
+  double gain = allowance_ + hope_ + barrier_weight_ + limits_.relief();
   bool adding = chosen_[origin].empty() || random_.chance(kStartByAdding);
   int at = origin;
-  for (int steps = 0; steps < 2 * kDepth && move_.size() < Move::kCapacity - 1;) {
+  for (int steps = 0; steps < 2 * depth_ && move_.size() < Move::kCapacity - 1;) {
     const Incidence next = adding ? pick_addition(at) : pick_removal(at);
     if (next.edge == kNone) return false;
     gain += adding ? -pool_.reduced_costs[next.edge] : pool_.reduced_costs[next.edge];
@@ -192,15 +189,16 @@ bool Annealer::attempt() {
   if (n_short_ > 0) return false;
   if (!has_barrier_ && limits_.met() && move_cost_ > allowance_) return false;
   double rise = move_cost_ + limits_.price(move_);
-  const auto exceeded_with = [&](double barrier) {
-    return barrier == kInfinity || (rise += barrier_weight_ * barrier) == kInfinity;
+  const auto breaks_with = [&](double barrier) {
+    rise += barrier_weight_ * barrier;
+    return !(rise < kInfinity);  // Also if the weight is zero and the barrier infinite.
   };
-  if (rise > allowance_ + tune_cut * barrier_weight_) return false;
+  if (rise > allowance_ + kLargestCredit * barrier_weight_) return false;
   for (const auto& piece : requirements_) {
-    if (exceeded_with(piece->estimate(move_))) return false;
+    if (breaks_with(piece->estimate(move_))) return false;
   }
   for (const auto& piece : requirements_) {
-    if (rise > allowance_ || exceeded_with(piece->refine(move_))) return false;
+    if (rise > allowance_ || breaks_with(piece->refine(move_))) return false;
   }
   return rise <= allowance_;
 }

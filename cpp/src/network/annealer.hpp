@@ -18,13 +18,14 @@ struct Outcome {
   [[nodiscard]] bool beaten_by(double other_violation, double other_cost) const;
 };
 
-/// Temperature and barrier weight start at these values, in units of cost, and fall to zero over the sweeps.
+/// The settings of one run. Amounts are in units of cost.
 struct Schedule {
   int n_sweeps;
-  double temperature;
-  double barrier_weight;
-  double hope;  ///< How far the reduced cost of an unfinished trail may rise beyond what would be accepted.
-  double penalty;  ///< For missing a limit by one edge, at first.
+  int depth;              ///< The most removals in a trail, not counting those that clear a dead end.
+  double temperature;     ///< At first. It falls linearly to zero.
+  double barrier_weight;  ///< Likewise.
+  double hope;            ///< How far the reduced cost of an unfinished trail may rise beyond what would be accepted.
+  double penalty;         ///< For missing a limit by one edge, at first.
 };
 
 /// Lowers  cost + barrier weight * barriers + penalties for missed limits.
@@ -89,6 +90,7 @@ class Annealer {
   double temperature_ = 0;
   double barrier_weight_ = 0;
   double hope_ = 0;
+  int depth_ = 0;
   Outcome record_;
 };
 

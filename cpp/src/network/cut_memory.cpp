@@ -2,14 +2,12 @@
 
 #include <bit>
 
-#include "network/tune.hpp"
-
 namespace specround::network {
 namespace {
 
-// A search sweeps over all vertices, so it takes a few cuts a vertex for one to last until its next use.
-const int kVerticesPerWord = tune("VPW", 32);
-const int kMostWords = tune("MW", 16);
+// A search sweeps over all vertices, so it takes about one cut a vertex for one to last until its next use.
+constexpr int kVerticesPerWord = 64;
+constexpr int kMostWords = 16;
 
 }  // namespace
 

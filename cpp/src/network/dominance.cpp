@@ -4,13 +4,12 @@
 #include "linalg/dense.hpp"
 #include "network/laplacian_inverse.hpp"
 #include "network/requirement.hpp"
-#include "network/tune.hpp"
 
 namespace specround::network {
 namespace {
 
 // This barrier is a sum over n eigenvalues where the others have one term, so it counts for less.
-const double kBarrierShare = tune("SHARE", 0.5);
+constexpr double kBarrierShare = 0.5;
 // What a Cholesky factorisation may get wrong, relative to the diagonal.
 constexpr double kFactorisationError = 1e-14;
 

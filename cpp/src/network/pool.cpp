@@ -1,15 +1,15 @@
 #include "network/pool.hpp"
-#include "network/tune.hpp"
 
 namespace specround::network {
 
-Pool::Pool(const Graph& graph, std::span<const double> reduced, std::span<const int> order, const Selection& wanted, Index per_node)
+Pool::Pool(const Graph& graph, std::span<const double> reduced, std::span<const int> order, const Selection& wanted,
+           Index per_node)
     : n_nodes(static_cast<int>(graph.n_nodes)), candidates(n_nodes) {
   const auto keep = [&](int edge) {
     original.push_back(edge);
     edges.push_back({static_cast<int>(graph.edges[edge][0]), static_cast<int>(graph.edges[edge][1])});
     weights.push_back(graph.is_loop(edge) ? 0 : graph.weight(edge));
-    reduced_costs.push_back(graph.cost(edge) + tune("TH", 1) * (reduced[edge] - graph.cost(edge)));
+    reduced_costs.push_back(reduced[edge]);
     costs.push_back(graph.cost(edge));
   };
   for (int edge = 0; edge < graph.n_edges(); ++edge) {
@@ -35,6 +35,11 @@ double Pool::cost(const Selection& z) const {
   double total = 0;
   for (int edge = 0; edge < size(); ++edge) total += z[edge] * costs[edge];
   return total;
+}
+
+double Pool::dearest() const {
+  const double largest = std::ranges::max(costs);
+  return largest > 0 ? largest : 1;
 }
 
 Selection Pool::restrict(const Counts& z) const {

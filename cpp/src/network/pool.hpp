@@ -26,11 +26,14 @@ struct Pool {
 
   /// Keeps the edges marked in `wanted`, the fixed ones, and the `per_node` best at each vertex.
   /// `order` lists the graph's free edges, by rising `reduced` cost.
-  Pool(const Graph& graph, std::span<const double> reduced, std::span<const int> order, const Selection& wanted, Index per_node);
+  Pool(const Graph& graph, std::span<const double> reduced, std::span<const int> order, const Selection& wanted,
+       Index per_node);
 
   [[nodiscard]] int size() const { return static_cast<int>(edges.size()); }
   [[nodiscard]] int n_free() const { return size() - n_fixed; }
   [[nodiscard]] double cost(const Selection& z) const;
+  /// The largest cost, or 1 if all are 0.
+  [[nodiscard]] double dearest() const;
   /// A selection of the graph's edges as one of the pool's.
   [[nodiscard]] Selection restrict(const Counts& z) const;
 

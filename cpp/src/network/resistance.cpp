@@ -5,7 +5,6 @@
 #include "linalg/dense.hpp"
 #include "network/laplacian_inverse.hpp"
 #include "network/requirement.hpp"
-#include "network/tune.hpp"
 #include "support/disjoint_sets.hpp"
 #include "support/vectorise.hpp"
 
@@ -13,7 +12,7 @@ namespace specround::network {
 namespace {
 
 // Keeps the barrier finite at a load of exactly one, which is where round limits put the best network.
-const double kSoftening = tune("SOFT", 1e-3);
+constexpr double kSoftening = 1e-3;
 // So many pairs that were lately the most loaded are looked at before all others.
 constexpr std::size_t kWatched = 24;
 // A leak below this share of the largest weight would be lost to rounding.

@@ -2,10 +2,9 @@
 
 #include <cmath>
 #include <numeric>
-#include <ranges>
+#include <tuple>
 
 #include "network/exhaustive.hpp"
-#include "network/tune.hpp"
 #include "support/checks.hpp"
 #include "support/disjoint_sets.hpp"
 #include "support/parallel.hpp"
@@ -15,15 +14,37 @@ namespace {
 
 // Candidate edges a vertex. Cuts are met by near neighbours, while a long edge can be the best way to lower a
 // resistance or to meet a row.
-const int kFewCandidates = tune("FEW", 12);
-const int kManyCandidates = tune("MANY", 64);
+constexpr int kFewCandidates = 12;
+constexpr int kManyCandidates = 64;
 
 // Up to this many free edges all choices are tried, for at most so many operations a unit of effort.
 constexpr int kMostEnumerated = 48;
 constexpr double kEnumerationWork = 3e7;
 
 // Each round makes this many annealing runs from the best network, side by side.
-const int kRunsPerRound = tune("LANES", 4);
+constexpr int kRunsPerRound = 4;
+// While a limit is missed, the rounds are repeated up to so many times, with at least this effort.
+constexpr int kRetries = 2;
+constexpr double kLeastRetryEffort = 0.2;
+
+/// How to anneal, found by trials on geometric and backbone graphs. Amounts are in mean costs of a chosen edge.
+struct Style {
+  double n_rounds;
+  double n_sweeps;  ///< Of one lane over all rounds, on 200 vertices.
+  double cooling;   ///< The last run starts at about the square of this times the temperature of the first.
+  Schedule unit;
+};
+
+// A move is cheap to judge by cuts, and the good ones are long. By the Laplacian it is dear, and short ones do.
+constexpr Style kCutStyle{.n_rounds = 4,
+                          .n_sweeps = 50,
+                          .cooling = 0.7,
+                          .unit = {.depth = 7, .temperature = 0.35, .barrier_weight = 0, .hope = 0.5, .penalty = 0.5}};
+constexpr Style kElectricalStyle{
+    .n_rounds = 3,
+    .n_sweeps = 75,
+    .cooling = 0.5,
+    .unit = {.depth = 4, .temperature = 0.35, .barrier_weight = 0.7, .hope = 0.1, .penalty = 0.5}};
 
 /// The free edges, the most promising first.
 std::vector<int> rank_edges(const Graph& graph, const std::vector<double>& reduced_costs) {
@@ -41,7 +62,8 @@ std::vector<int> rank_edges(const Graph& graph, const std::vector<double>& reduc
 /// A pool that holds the starts and is large enough to meet the requirements.
 Pool make_pool(const Graph& graph, const NetworkRequirements& wanted, const NetworkOptions& options) {
   std::vector<double> reduced_costs = options.reduced_costs;
-  for (Index edge = std::ssize(reduced_costs); edge < graph.n_edges(); ++edge) reduced_costs.push_back(graph.cost(edge));
+  for (Index edge = std::ssize(reduced_costs); edge < graph.n_edges(); ++edge)
+    reduced_costs.push_back(graph.cost(edge));
   const std::vector<int> order = rank_edges(graph, reduced_costs);
   Selection started(graph.n_edges());
   for (const Counts& start : options.starts) {
@@ -66,11 +88,15 @@ class Search {
         monitor_(monitor),
         requirements_(make_requirements(pool, wanted)),
         limits_(pool, wanted),
-        electrical_(is_electrical(wanted)) {}
+        electrical_(is_electrical(wanted)),
+        style_(electrical_ ? kElectricalStyle : kCutStyle) {}
 
   [[nodiscard]] const Outcome& best() const { return best_; }
 
-  void start_from(const Selection& z) { offer(annealer().prune(complete(z), monitor_)); }
+  void start_from(const Selection& z) {
+    if (!best_.z.empty() && monitor_.should_stop()) return;
+    offer(Annealer(pool_, wanted_, Random(monitor_.seed())).prune(complete(z), monitor_));
+  }
 
   bool enumerate(double effort) {
     const double n = pool_.n_nodes;
@@ -79,28 +105,21 @@ class Search {
   }
 
   void anneal(double effort, double good_enough) {
-    const double n_rounds = std::ceil(std::sqrt(effort) * tune("ROUNDS", electrical_ ? 2 : 4));
-    for (int round = 0; round < n_rounds; ++round) {
-      if (best_.violation == 0 && best_.cost <= good_enough) return;
-      if (monitor_.should_stop()) return;
+    const double n_rounds = std::ceil(std::sqrt(effort) * style_.n_rounds);
+    for (Index round = 0; round < n_rounds; ++round) {
+      if ((best_.violation == 0 && best_.cost <= good_enough) || monitor_.should_stop()) return;
       std::vector<Outcome> found(kRunsPerRound);
       parallel_for(kRunsPerRound, monitor_, [&](Index run) {
-        Annealer walker(pool_, wanted_, Random(monitor_.seed(), n_streams_ + run));
-        const double heat = std::pow(tune("COOL", 0.7), (run + 0.0) / kRunsPerRound + round / n_rounds);
-        found[run] = walker.prune(walker.run(best_, schedule(effort / n_rounds, heat), monitor_), monitor_);
+        const double heat = std::pow(style_.cooling, (static_cast<double>(run) / kRunsPerRound) + (round / n_rounds));
+        Annealer annealer(pool_, wanted_, Random(monitor_.seed(), n_runs_ + run));
+        found[run] = annealer.prune(annealer.run(best_, schedule(effort / n_rounds, heat), monitor_), monitor_);
       });
-      n_streams_ += kRunsPerRound;
-      if (tune("V", 0)) {
-        for (auto& f : found) fprintf(stderr, "%.1f(%.2g) ", f.cost, f.violation);
-        fprintf(stderr, " from %.1f\n", best_.cost);
-      }
+      n_runs_ += kRunsPerRound;
       for (Outcome& outcome : found) offer(std::move(outcome));
     }
   }
 
  private:
-  Annealer annealer() { return {pool_, wanted_, Random(monitor_.seed(), n_streams_++)}; }
-
   [[nodiscard]] Outcome outcome_of(const Selection& z) const { return {z, limits_.violation(z), pool_.cost(z)}; }
 
   /// Adds the shortest run of best edges that makes the requirements hold.
@@ -124,15 +143,16 @@ class Search {
   [[nodiscard]] Schedule schedule(double effort, double heat) const {
     const auto n_chosen = std::count(best_.z.begin() + pool_.n_fixed, best_.z.end(), 1);
     double unit = best_.cost / static_cast<double>(std::max<Index>(n_chosen, 1));
-    if (unit == 0) unit = std::max(std::ranges::max(pool_.costs), 1.0);
-    // An accepted move costs n^2 where there is an inverse to update.
-    const double size = pool_.n_nodes / 200.0;
-    const double sweeps = electrical_ ? tune("SWEEPS", 300) / std::max(size * size, 1.0) : tune("SWEEPS", 50) / std::min(size, 1.0);
-    return {.n_sweeps = static_cast<int>(std::clamp(effort * sweeps, 2.0, 1e9)),
-            .temperature = unit * heat * tune("T0", 0.35),
-            .barrier_weight = unit * heat * tune("B0", 0.6),
-            .hope = unit * tune("H", 0.5),
-            .penalty = unit * tune("PEN", 0.5)};
+    if (unit == 0) unit = pool_.dearest();
+    // Small graphs can afford more sweeps. On large ones an accepted move costs n^2 if there is an inverse to update.
+    const double size = std::max(pool_.n_nodes, 40) / 200.0;
+    const double n_sweeps = style_.n_sweeps / (size < 1 ? size : electrical_ ? size * size : 1);
+    return {.n_sweeps = static_cast<int>(std::clamp(effort * n_sweeps, 4.0, 1e9)),
+            .depth = style_.unit.depth,
+            .temperature = unit * heat * style_.unit.temperature,
+            .barrier_weight = unit * heat * style_.unit.barrier_weight,
+            .hope = unit * style_.unit.hope,
+            .penalty = unit * style_.unit.penalty};
   }
 
   /// Keeps the better of `other` and the best, and takes from the worse whichever of its differences help. Networks
@@ -172,7 +192,8 @@ class Search {
   Requirements requirements_;
   Limits limits_;
   bool electrical_;
-  std::uint64_t n_streams_ = 0;
+  const Style& style_;
+  std::uint64_t n_runs_ = 0;
   Outcome best_{.violation = kInfinity};
 };
 
@@ -186,7 +207,12 @@ Network search(const Graph& graph, const NetworkRequirements& wanted, const Netw
 
   const bool tiny = pool.has_all_edges && pool.n_free() <= kMostEnumerated;
   const bool exhaustive = tiny && search.enumerate(std::max(options.effort, 0.01));
-  if (!exhaustive && pool.n_free() > 0) search.anneal(options.effort, options.good_enough);
+  if (!exhaustive && pool.n_free() > 0) {
+    search.anneal(options.effort, options.good_enough);
+    for (int retry = 0; retry < kRetries && search.best().violation > 0; ++retry) {
+      search.anneal(std::max(options.effort, kLeastRetryEffort), options.good_enough);
+    }
+  }
 
   const Outcome& best = search.best();
   Counts z(graph.n_edges());

@@ -22,7 +22,7 @@ from ..relax._cut_program import SLACK, CutProgram
 from ..relax._network import relax_network
 
 # The relaxation's tolerance with no effort and with some. The answer is rarely within a percent of it anyway.
-_QUICK_TOLERANCE, _TOLERANCE = 2e-2, 2e-3
+_QUICK_TOLERANCE, _TOLERANCE = 5e-2, 5e-3
 # Iterated rounding fixes at least this share of the fractional edges between two solves.
 _ROUNDED_SHARE = 1 / 4
 # Spectral rounding: its guarantee and accuracy, and the entries of x that it ignores as solver noise.
