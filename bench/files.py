@@ -61,6 +61,7 @@ def graphml(n_lines):
     ]
 
 
+SIZES = (10**5, 10**6)
 FORMATS = [
     (pool, sr.read_candidates, "pandas", pandas.read_csv),
     (edge_list, sr.read_graph, "pandas", pandas.read_csv),
@@ -80,7 +81,7 @@ def measure(position, column, path):
 def reading(arguments):
     def rows(path):
         for position, (make_lines, _, peer, _) in enumerate(FORMATS):
-            for n_lines in (10**5, 10**6):
+            for n_lines in SIZES:
                 path.write_text("\n".join(make_lines(n_lines)) + "\n")
                 ours = _common.in_new_process(measure, position, 1, str(path))
                 runs_peer = peer and (arguments.full or peer != "NetworkX" or n_lines < 10**6)

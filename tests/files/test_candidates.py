@@ -36,6 +36,7 @@ SAVED_AS = {
     "typographic minus": CLEAN.replace("-20", "\u221220"),
     "no header": BODY,
     "title": "Trial 7, spring\n" + CLEAN,
+    "title as wide as the table": "Trial 7, spring, 2024\n" + CLEAN,
     "title and gap": "Planned runs\n\n" + CLEAN,
     "title in a sheet": "Planned runs,,\n,,\n" + CLEAN,
     "title, no header": "Planned runs\n\n" + BODY,
@@ -83,12 +84,15 @@ def test_tiny_tables(saved, text, matrix):
         (CLEAN.replace(",30", ""), "line 3: expected 3 cells and found 2"),
         (CLEAN.replace("30", "30,5"), "line 3: expected 3 cells and found 4"),
         (CLEAN.replace("30", '"30'), "line 3: a quote is left open"),
-        (CLEAN.replace("dose\n", "dose\nK,s,mg\n"), "line 2: column 'heat' holds 'K'"),
+        (CLEAN.replace("dose\n", "dose\nK,-,mg\n"), "line 2: column 'heat' holds 'K'"),
+        ("a,b,c,d\n" + BODY, "line 2: expected 4 cells and found 3"),
         (BODY.replace("-20", "x"), "line 1: column 2 holds 'x'"),
         (BODY.replace(",-20", ""), "line 1: expected 3 cells"),
         ("NA,NA,NA\n" + BODY, "line 1: column 1 holds 'NA'"),
         ("a\tb\n1,234\t5\n2,500\t6\n", "line 2: .* decimals or thousands"),
         ("a;b\n1,5;2\n1.234;3\n", "line 3: .* has a point, while line 2 has a decimal comma"),
+        ("a;b\n1.250;2\n7.700;3\n", "line 2: .* point that may mark decimals or thousands"),
+        ("größe,höhe\n1,2\n".encode() + b"\xa03,4\n", "line 3: byte 0xa0 is not utf-8"),
         ("x\n1,5\n7,5\n", "line 1: .* title"),
         ("0,1,2\n1,2,0\n2,0,1\n", "line 1: .* default header of pandas"),
         ("a,b\n", "line 1: column 1 holds 'a'"),
@@ -101,6 +105,27 @@ def test_tiny_tables(saved, text, matrix):
 def test_faults_name_their_line_and_cause(saved, text, message):
     with pytest.raises(ValueError, match=f"file.csv.*{message}"):
         sr.read_candidates(saved(text))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_habits_combine(saved, seed):
+    rng = np.random.default_rng(seed)
+    for _ in range(100):
+        matrix = rng.normal(scale=50, size=(rng.integers(1, 9), rng.integers(2, 6))).round(rng.choice([0, 1, 2, 5]))
+        delimiter = rng.choice([",", ";", "\t", " ", ", "])
+        mark = "," if "," not in delimiter and rng.random() < 0.5 else "."
+        rows = [[f"{value:.10g}".replace(".", mark) for value in row] for row in matrix]
+        if rng.random() < 0.7:
+            rows.insert(0, [f"Größe{j}" for j in range(matrix.shape[1])])
+            if delimiter != " " and rng.random() < 0.3:
+                rows = [[str(i - 1) if i else "", *row] for i, row in enumerate(rows)]
+        quote = rng.choice(["", "", '"'])
+        lines = [delimiter.join(quote + cell + quote for cell in row) for row in rows]
+        lines.insert(rng.integers(len(lines) + 1), rng.choice(["", " ", delimiter * (len(rows[0]) - 1)]))
+        title = rng.choice(["", "", "Plan of the runs in the spring trial\n\n", "Plan\n\n", "# Plan, 2\n"])
+        text = (title + "\n".join(lines)).replace("\n", rng.choice(["\n", "\r\n"]))
+        content = text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]))
+        assert_array_equal(sr.read_candidates(saved(content)), matrix, err_msg=text)
 
 
 def test_long_tables_keep_every_digit_and_their_line_numbers(tmp_path):

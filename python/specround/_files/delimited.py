@@ -7,6 +7,7 @@ faulty first row is reported like any other.
 from __future__ import annotations
 
 import csv
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -30,7 +31,7 @@ def read_table(source: Source, is_header: HeaderTest | None = None) -> Table:
     sample = [(line, [cell.strip() for cell in cells]) for line, cells in top]
     if not sample:
         raise source.error("the file has no data")
-    header, first = _find_header(sample, is_header)
+    header, first = _find_header(sample, delimiter, is_header)
     body = sample[first:]
     if not body:
         raise source.error("there are no rows below the header", sample[-1][0])
@@ -116,6 +117,7 @@ def _find_delimiter(source: Source) -> str:
     """Return the first delimiter that splits most lines, unless they are better split by spaces."""
     content = (line for line in source.lines() if line.strip() and not _COMMENT.match(line))
     lines = list(islice(content, _SAMPLE_ROWS))
+    lines = lines[len(lines) // 2 :]  # Titles have no vote.
     if not lines:
         return ","
     words = [_split(line, " ") for line in lines]
@@ -127,7 +129,7 @@ def _find_delimiter(source: Source) -> str:
         if delimiter == "\t" and n_words > width:  # Numbers between both tabs and spaces.
             spaced = all(map(is_number, words[-1]))
         elif delimiter == "," and n_words > 1:  # Decimal commas between spaces.
-            spaced = all(is_number(word) for row in words for word in row if "," in word)
+            spaced = all(is_number(word) and word[-1] != "," for row in words for word in row if "," in word)
         else:
             spaced = False
         return " " if spaced else delimiter
@@ -165,7 +167,7 @@ def _first_data_row(sample: Sequence[Row]) -> int:
     return first
 
 
-def _find_header(sample: Sequence[Row], is_header: HeaderTest | None) -> tuple[Row | None, int]:
+def _find_header(sample: Sequence[Row], delimiter: str, is_header: HeaderTest | None) -> tuple[Row | None, int]:
     """Return the header, if there is one, and the position in the sample of the first row of data."""
     first = _first_data_row(sample)
     for i, (line, cells) in enumerate(sample):
@@ -174,20 +176,26 @@ def _find_header(sample: Sequence[Row], is_header: HeaderTest | None) -> tuple[R
             if i <= first or (follows_gap and not _recurs(cells, sample[i + 1 :])):
                 return sample[i], i + 1
 
-    width, padded_width = _width(sample[first:]), len(sample[first][1])
-    above = [i for i in range(first) if width <= len(_trimmed(sample[i][1])) <= max(width, padded_width)]
-    if not above:
-        is_adjacent = first > 0 and sample[first - 1][0] == sample[first][0] - 1
-        return sample[first - 1] if is_adjacent and len(sample[first - 1][1]) == width - 1 else None, first
-    # Of adjacent lines of names the upper is the header, so that the lower is reported as faulty data.
-    i = above[-1]
-    while i - 1 in above and sample[i - 1][0] == sample[i][0] - 1 and _is_full(sample[i - 1][1], width):
+    width = _width(sample[first:])
+    is_adjacent = first > 0 and sample[first - 1][0] == sample[first][0] - 1
+    is_one_short = is_adjacent and len(sample[first - 1][1]) == width - 1
+    # Between spaces, a line of more words than there are columns is a title. Elsewhere it shows missing cells.
+    widest = math.inf if is_adjacent and delimiter != " " else len(sample[first][1])
+    fitting = [i for i in range(first) if width <= len(_trimmed(sample[i][1])) <= max(width, widest)]
+    if is_one_short and (width > 2 or not fitting):
+        return sample[first - 1], first
+    if not fitting:
+        return None, first
+    # A last line that cannot be names is left to be reported as faulty data.
+    i = fitting[-1]
+    if i - 1 in fitting and sample[i - 1][0] == sample[i][0] - 1 and not _may_be_names(sample[i][1]):
         i -= 1
     return sample[i], i + 1
 
 
-def _is_full(names: Sequence[str], width: int) -> bool:
-    return len(set(filter(None, names))) >= width
+def _may_be_names(cells: Sequence[str]) -> bool:
+    names = _trimmed(cells)
+    return len(set(names)) == len(names) > 1 and not any(is_missing(name) or name[0] in "([" for name in names[1:])
 
 
 def _is_pandas_default(cells: Sequence[str]) -> bool:

@@ -15,6 +15,7 @@ from .table import Row, Table, is_missing, is_number, plain_name
 _END_NAMES = [
     ("source", "target"),
     ("u", "v"),
+    ("i", "j"),
     ("from", "to"),
     ("src", "dst"),
     ("tail", "head"),
@@ -25,6 +26,8 @@ _END_NAMES = [
     ("fromnodeid", "tonodeid"),
     ("frombus", "tobus"),
 ]
+_TWIN_NAMES = re.compile(r"(.+)1 \1[2]|(.+)a \2b|source(.*) target\3|from(.*) to\4")
+_REMEDY = "give it a header that names the ends 'source' and 'target'"
 _POSITIONAL_NAMES = ["source", "target", *DEFAULTS]
 
 # NetworkX's write_edgelist ends each line with a dictionary: 0 1 {'weight': 2.5}
@@ -64,22 +67,28 @@ def _end_columns(table: Table) -> tuple[int, int]:
         if tails is not None and heads is not None:
             return tails, heads
 
-    remedy = "give it a header that names the ends 'source' and 'target'"
     columns = [j for j in table.data_columns() if plain_name(table.names[j]) not in DEFAULTS]
     if len(columns) < 2:
         raise table.source.error("an edge needs two columns for its ends", table.lines[0])
     if not any(table.names):
         if len(columns) > len(_POSITIONAL_NAMES):
-            raise table.source.error(f"the list has {len(columns)} columns; {remedy}", table.lines[0])
+            raise table.source.error(f"the list has {len(columns)} columns; {_REMEDY}", table.lines[0])
         for column, name in zip(columns, _POSITIONAL_NAMES, strict=False):
             table.names[column] = name
-    elif len(columns) > 2:
+    elif len(columns) > 2 and not _are_twins(table, *columns[:2]):
         titles = ", ".join(map(table.title, columns[:10]))
-        raise table.source.error(f"any two of {titles} may be the ends of the edges; {remedy}")
-    elif not any(map(table.is_numeric, table.data_columns())):
+        raise table.source.error(f"any two of {titles} may be the ends of the edges; {_REMEDY}")
+    elif len(columns) == 2 and not any(map(table.is_numeric, table.data_columns())):
         titles = " and ".join(map(table.title, columns))
-        raise table.source.error(f"{titles} above this line may be a header or an edge; {remedy}", table.lines[0])
+        raise table.source.error(f"{titles} above this line may be a header or an edge; {_REMEDY}", table.lines[0])
     return columns[0], columns[1]
+
+
+def _are_twins(table: Table, first: int, second: int) -> bool:
+    """Tell whether two columns are evidently of one kind: named like ``bus1`` and ``bus2``, or sharing words."""
+    if _TWIN_NAMES.fullmatch(f"{plain_name(table.names[first])} {plain_name(table.names[second])}"):
+        return True
+    return not table.is_numeric(first) and not set(table.texts(first)).isdisjoint(table.texts(second))
 
 
 def _labelled_ends(table: Table, *columns: int) -> list[tuple[Hashable, Hashable]]:
@@ -89,6 +98,11 @@ def _labelled_ends(table: Table, *columns: int) -> list[tuple[Hashable, Hashable
     integers = integer_labels(distinct)
     if len(integers) == len(distinct):
         return list(zip(map(integers.get, tails), map(integers.get, heads), strict=True))
+
+    header = [table.names[column] for column in columns]
+    if len(table.names) == 2 and any(len(name) == 1 and name in distinct for name in header):
+        cause = f"{' and '.join(map(table.title, columns))} above this line may be a header or an edge"
+        raise table.source.error(f"{cause}; {_REMEDY}", table.lines[0])
 
     # NA may be the name of a place, but among numbers it is a gap.
     numbered = all(is_number(label) or _is_gap(label) for label in distinct)

@@ -18,6 +18,7 @@ MAX_CELLS = 10**8
 
 # Leading zeros are part of a label: 007 and 7 are two vertices.
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]0+)?")
+_SCIENTIFIC = re.compile(r"-?[0-9]\.[0-9]+e\+0[0-9]")  # As numpy.savetxt writes every number.
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,13 @@ class Element:
 
 def integer_labels(labels: Sequence[str]) -> dict[str, int]:
     """Return the value of each label that is an integer."""
-    return {label: int(match[1]) for label in labels if (match := _INTEGER.fullmatch(label))}
+    return {label: value for label in labels if (value := _integer(label)) is not None}
+
+
+def _integer(label: str) -> int | None:
+    if match := _INTEGER.fullmatch(label):
+        return int(match[1])
+    return int(float(label)) if _SCIENTIFIC.fullmatch(label) and float(label).is_integer() else None
 
 
 def typed_labels(labels: Sequence[str]) -> Sequence[Hashable]:

@@ -26,7 +26,7 @@ _SIGNATURES = {
     ".g2o": g2o.SIGNATURE,
 }
 # Columns that are probably meant as weights or costs, though only the user can say as which.
-_MEASURES = ("length", "distance", "dist", "value", "capacity", "price", "w", "weights", "costs")
+_MEASURES = ("length", "distance", "dist", "value", "capacity", "price", "km")
 
 
 def read_graph(
@@ -98,8 +98,8 @@ def to_graph(edges: EdgeTable, weight: str | None, cost: str | None, fixed: str 
     """Build the graph, with the named columns or else those of the standard names."""
     table = edges.table
     weights, costs, marks = (
-        table.find(standard) if name is None else table.require(name)
-        for name, standard in [(weight, "weight"), (cost, "cost"), (fixed, "fixed")]
+        table.find(*usual) if name is None else table.require(name)
+        for name, *usual in [(weight, "weight", "weights", "w"), (cost, "cost", "costs"), (fixed, "fixed")]
     )
     if weights is None and costs is None:
         _warn_of_unused_measure(table)

@@ -72,16 +72,8 @@ class Source:
         for mark, kind in _BINARY_MARKS.items():
             if self.data.startswith(mark):
                 raise self.error(f"the file is {kind}")
-        if known := self._marked_encoding() or self._stated_encoding:
-            self._decode(known)
-            return known
-        try:
-            self.data.decode("utf-8")
-            encoding = "utf-8"
-        except UnicodeDecodeError:
-            declared = _XML_ENCODING.match(self.data)
-            encoding = declared[1].decode() if declared else _WINDOWS_WESTERN
-        self._decode(encoding)
+        encoding = self._marked_encoding() or self._stated_encoding or self._likely_encoding()
+        self._check_text(encoding)
         return encoding
 
     def warn_if_encoding_is_guessed(self) -> None:
@@ -146,7 +138,16 @@ class Source:
             return "utf-16-le"
         return "utf-16-be" if zeros == (True, False, True, False) else None
 
-    def _decode(self, encoding: str) -> None:
+    def _likely_encoding(self) -> str:
+        """Text in a code page is seldom valid UTF-8, so a file with mostly valid sequences is UTF-8, if damaged."""
+        text = self.data.decode("utf-8", "replace")
+        n_invalid = text.count("\ufffd") - self.data.count("\ufffd".encode())
+        if n_invalid == 0 or 2 * n_invalid < len(text) - len(text.encode("ascii", "ignore")):
+            return "utf-8"
+        declared = _XML_ENCODING.match(self.data)
+        return declared[1].decode() if declared else _WINDOWS_WESTERN
+
+    def _check_text(self, encoding: str) -> None:
         """Refuse a file that is not text in this encoding."""
         try:
             text = self.data.decode(encoding)

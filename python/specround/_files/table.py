@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from array import array
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -26,8 +27,8 @@ _TRUTH = {
 # A column is kept as one string, its cells joined by a character that no text file holds.
 # That takes the memory of the file, where a string for each cell would take ten times more.
 _JOINT = "\0"
-_COMMA_NUMBER = re.compile(r"(?<![^\0])[-+\u2212]?\d*,\d+([eE][-+]?\d+)?(?![^\0])")
-_THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2},\d{3}")
+_THOUSANDS = r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}(?![^\0])"
+_CELL_WITH_MARK = r"(?<![^\0]){}[-+\u2212]?\d*[{}]\d+([eE][-+]?\d+)?(?![^\0])"
 _BLOCK_ROWS = 512
 
 
@@ -63,7 +64,7 @@ class Table:
 
     def __init__(self, source: Source, names: Sequence[str], rows: Iterable[Row], delimiter: str = ",") -> None:
         self.source = source
-        self.names = list(names)
+        self.names = list(map(_unified, names))
         self.delimiter = delimiter
         self.row_names = False
         self.lines = array("q")
@@ -74,7 +75,7 @@ class Table:
             self.lines.extend(lines)
             for column, piece in zip(pieces, zip(*cells, strict=True), strict=True):
                 column.append(_JOINT.join(map(str.strip, piece)))
-        self._columns = [_JOINT.join(column) for column in pieces]
+        self._columns = [_unified(_JOINT.join(column)) for column in pieces]
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -163,25 +164,37 @@ class Table:
         if not valid.all():
             raise self.error(int(valid.argmin()), column, cause)
 
-    @cached_property
-    def _decimal_comma_line(self) -> int | None:
-        """A line with a number whose comma cannot be a thousands separator."""
+    def _line_with_decimal(self, mark: str) -> int | None:
+        """Return a line with a number in which the mark stands for decimals, and not perhaps for thousands."""
+        is_usual = mark == ("," if self.delimiter == ";" else ".")
+        pattern = re.compile(_CELL_WITH_MARK.format("" if is_usual else f"(?!{_THOUSANDS})", mark))
         for packed in self._columns:
-            for match in _COMMA_NUMBER.finditer(packed) if "," in packed else ():
-                if self.delimiter == ";" or not _THOUSANDS.fullmatch(match[0]):
-                    return self.lines[packed.count(_JOINT, 0, match.start())]
+            if mark in packed and (match := pattern.search(packed)):
+                return self.lines[packed.count(_JOINT, 0, match.start())]
         return None
+
+    @cached_property
+    def _faulty_marks(self) -> dict[str, str]:
+        """Why a number of this table may not hold a point, or a comma."""
+        if line := self._line_with_decimal(","):
+            return {".": f"has a point, while line {line} has a decimal comma"}
+        faults = {",": "has a comma that may mark decimals or thousands; write 1.234 or 1234"}
+        if self.delimiter == ";" and not self._line_with_decimal("."):
+            faults["."] = "has a point that may mark decimals or thousands; write 1,234 or 1234"
+        return faults
 
     def _with_decimal_points(self, column: int) -> str:
         """Return a column in Python's notation, unless its marks can be read in two ways."""
         packed = self._columns[column].replace("\u2212", "-")
-        if line := self._decimal_comma_line:
-            mark, cause = ".", f"has a point, while line {line} has a decimal comma"
-        else:
-            mark, cause = ",", "has a comma that may mark decimals or thousands; use a point or none"
-        if mark in packed:
-            raise self.error(packed.count(_JOINT, 0, packed.index(mark)), column, cause)
+        for mark, cause in self._faulty_marks.items():
+            if mark in packed:
+                raise self.error(packed.count(_JOINT, 0, packed.index(mark)), column, cause)
         return packed.replace(",", ".")
+
+
+def _unified(text: str) -> str:
+    """Give one spelling to what looks alike: accents composed or not, and spaces that do or do not break."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def _float_or_nan(cell: str) -> float:
