@@ -24,3 +24,10 @@ def load_graph(folder, name):
         u, v = np.triu_indices(len(table), 1)
         return sr.Graph(np.column_stack([u, v]), costs=np.floor(np.linalg.norm(table[u] - table[v], axis=1) + 0.5))
     return sr.Graph(table[:, :2].astype(int), weights=table[:, 2], costs=table[:, 3], fixed=table[:, 4])
+
+
+def quadratic_model(levels, factors):
+    """The full quadratic model on a grid in [-1, 1]."""
+    grid = np.stack(np.meshgrid(*[np.linspace(-1, 1, levels)] * factors), axis=-1).reshape(-1, factors)
+    first, second = np.triu_indices(factors)
+    return np.hstack([np.ones((len(grid), 1)), grid, grid[:, first] * grid[:, second]])

@@ -42,7 +42,7 @@ py::object design(const Model& model, const Array<double>& x, const Array<Index>
     return experiment::design(model, options, kinds, monitor);
   });
   if (!found) return py::none();
-  return py::make_tuple(to_array(found->z), found->is_exhaustive);
+  return py::make_tuple(to_array(found->z), found->meets_constraints, found->is_exhaustive);
 }
 
 void define(py::module_& module) {

@@ -11,6 +11,8 @@ namespace {
 
 /// Passing a design in the tree costs about this many times less than evaluating one.
 constexpr Index kStepsPerEvaluation = 16;
+/// The running cost is summed afresh this often, before its error could shut out a design that just fits the budget.
+constexpr Index kStepsPerAudit = 64;
 
 /// Visits each design within the budget once, adding items in ascending order.
 class DesignTree {
@@ -30,6 +32,7 @@ class DesignTree {
     Index next = 0;
     if (is_candidate() && !visit(ledger_)) return false;
     for (Index step = 0; step < max_steps; ++step) {
+      if (step % kStepsPerAudit == 0) ledger_.reset(Counts(ledger_.counts()));
       if (next == std::ssize(free_)) {
         if (path.empty()) return true;
         ledger_.apply({free_[path.back()], kNone});

@@ -7,8 +7,8 @@
 namespace specround::exchange {
 namespace {
 
-/// A row holds if it is missed by less than this share of its largest coefficient.
-constexpr double kRowTolerance = 1e-9;
+/// A row holds if it is missed by less than this share of its largest coefficient plus its activity.
+constexpr double kRowTolerance = 1e-11;
 
 /// Fines rise faster than they fall, so most designs on a walk are within the limits.
 constexpr double kFineRise = 1.2, kFineFall = 0.9;
@@ -18,15 +18,6 @@ constexpr double kFineRise = 1.2, kFineFall = 0.9;
 constexpr double kLeastFine = 1e-3, kGreatestFine = 1e4, kGreatestBudgetFine = 1e8;
 
 }  // namespace
-
-template <class Visit>
-void Ledger::for_each_entry(Index item, Visit visit) const {
-  if (item == kNone || !has_rows()) return;
-  const LinearConstraints& linear = limits_.linear;
-  for (Index k = linear.starts[item]; k < linear.starts[item + 1]; ++k) {
-    visit(linear.rows[k], linear.coefficients[k]);
-  }
-}
 
 Ledger::Ledger(const Limits& limits)
     : limits_(limits),
@@ -68,13 +59,13 @@ void Ledger::apply(Move move) {
 double Ledger::excess(Index r, double activity) const {
   const LinearConstraints& linear = limits_.linear;
   const double amount = activity - std::min(std::max(activity, linear.lower[r]), linear.upper[r]);
-  return std::abs(amount) * units_[r] > kRowTolerance ? amount : 0;
+  return std::abs(amount) * units_[r] > kRowTolerance * (1 + std::abs(activity) * units_[r]) ? amount : 0;
 }
 
-double Ledger::violation() const {
+double Ledger::total_excess(const std::vector<double>& weights) const {
   double total = 0;
   for (Index r = 0; r < std::ssize(units_); ++r) {
-    total += units_[r] * std::abs(excess(r, activities_[r]));
+    total += weights[r] * std::abs(excess(r, activities_[r]));
   }
   return total;
 }
@@ -109,15 +100,6 @@ void Ledger::adapt_fines() {
     if (amount != 0) sides_[r] = std::copysign(1.0, amount);
     fines_[r] = std::clamp(fines_[r] * factor(amount != 0), kLeastFine * scale, kGreatestFine * scale);
   }
-}
-
-double Ledger::fine_slope(Index item) const {
-  double slope = 0;
-  for_each_entry(item, [&](Index r, double a) {
-    const double amount = excess(r, activities_[r]);
-    if (amount != 0) slope += std::copysign(fines_[r], amount) * a;
-  });
-  return slope;
 }
 
 double Ledger::shadow_cost(Index item) const {

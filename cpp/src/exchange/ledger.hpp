@@ -31,8 +31,17 @@ class Ledger {
   [[nodiscard]] bool has_equal_costs() const { return has_equal_costs_; }
   [[nodiscard]] bool has_rows() const { return limits_.linear.size() > 0; }
 
+  [[nodiscard]] double activity(Index r) const { return activities_[r]; }
+  /// Calls visit(row, coefficient) for each linear row that the item enters.
+  template <class Visit>
+  void for_each_entry(Index item, Visit visit) const {
+    if (item == kNone || !has_rows()) return;
+    const LinearConstraints& linear = limits_.linear;
+    for (Index k = linear.starts[item]; k < linear.starts[item + 1]; ++k) visit(linear.rows[k], linear.coefficients[k]);
+  }
+
   /// The total by which the rows are missed, each in units of its largest coefficient.
-  [[nodiscard]] double violation() const;
+  [[nodiscard]] double violation() const { return total_excess(units_); }
   /// The change that `move` would make to `violation`.
   [[nodiscard]] double violation_change(Move move) const { return row_change(move, units_); }
 
@@ -43,15 +52,14 @@ class Ledger {
   [[nodiscard]] double budget_fine() const { return budget_fine_; }
   /// The change that `move` would make to the fines for rows.
   [[nodiscard]] double fine_change(Move move) const { return row_change(move, fines_); }
-  /// The slope of those fines in an item's count. They are convex, so `fine_change` is at least
-  /// `fine_slope(in) - fine_slope(out)`.
-  [[nodiscard]] double fine_slope(Index item) const;
+  [[nodiscard]] double row_fine(Index r) const { return fines_[r]; }
+  /// The fines for rows that the design pays now, which is the most that a move can save.
+  [[nodiscard]] double fines_paid() const { return total_excess(fines_); }
   /// What an item takes of all limits, at the multipliers that the fines suggest.
   [[nodiscard]] double shadow_cost(Index item) const;
 
  private:
-  template <class Visit>
-  void for_each_entry(Index item, Visit visit) const;
+  [[nodiscard]] double total_excess(const std::vector<double>& weights) const;
   /// The signed amount by which `activity` misses row `r`: positive above, negative below.
   [[nodiscard]] double excess(Index r, double activity) const;
   [[nodiscard]] double row_change(Move move, const std::vector<double>& weights) const;

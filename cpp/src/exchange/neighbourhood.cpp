@@ -7,8 +7,6 @@
 #include <ranges>
 #include <utility>
 
-#include "support/vectorise.hpp"
-
 namespace specround::exchange {
 namespace {
 
@@ -23,17 +21,6 @@ constexpr double kHighestRandomPrice = 3;
 
 /// The longest times for which an item that has left must stay out, and one that has come stay in.
 constexpr Index kLongestAbsence = 12, kLongestStay = 4;
-
-/// Adds to `bias` the fine for overspending; an infinite `fine` forbids it.
-SPECROUND_VECTORISED
-void add_budget_fines(Index size, const double* bias, const double* costs, double room, double fine,
-                      double* __restrict total) {
-  const double rate = std::min(fine, kHighestScore * kHighestScore);
-  for (Index j = 0; j < size; ++j) {
-    const double excess = costs[j] - room;
-    total[j] = bias[j] + rate * (excess + std::abs(excess)) / 2;
-  }
-}
 
 }  // namespace
 
@@ -54,7 +41,7 @@ void Neighbourhood::open(std::vector<Index> list) {
   addable_from_.assign(list_.size(), 0);
   removable_from_.assign(list_.size(), 0);
   bias_.resize(list_.size());
-  bias_with_budget_.resize(list_.size());
+  fines_.open(list_);
 
   double worth = 0;
   for (Index slot = 0; slot < size(); ++slot) worth -= table_.price({kNone, slot});
@@ -116,37 +103,25 @@ void Neighbourhood::consider(Move move, Choice& best) const {
 }
 
 void Neighbourhood::consider_swaps(Index out, Choice& best) {
-  const double own_bias = is_strict_ ? 0 : -ledger_.fine_slope(list_[out]);
-  double relief = 0;  // The fine for overspending that is being paid now.
-  std::span<const double> bias = bias_;
-  if (!ledger_.has_equal_costs()) {
-    const double room = ledger_.room(), fine = is_strict_ ? kInfinity : ledger_.budget_fine();
-    add_budget_fines(size(), bias_.data(), costs_.data(), room + costs_[out], fine, bias_with_budget_.data());
-    bias = bias_with_budget_;
-    if (room < 0) relief = -room * ledger_.budget_fine();
-  }
-  for (const Index in : table_.screen(out, bias, best.score - own_bias + relief)) {
-    if (in != out && table_.price({out, in}) + bias[in] < best.score - own_bias + relief) {
-      consider({out, in}, best);
-    }
+  const std::span<const double> fines = fines_.swaps(list_[out], bias_, is_strict_);
+  for (const Index in : table_.screen(out, fines, best.score)) {
+    if (in != out && table_.price({out, in}) + fines[in] < best.score) consider({out, in}, best);
   }
 }
 
-// Returns the slot whose slope most exceeds its bias, or none if no slot can be added.
+// Returns the slot of steepest slope that may be added, or none.
 Index Neighbourhood::set_biases() {
   const Index now = std::ssize(history_);
-  for (Index in = 0; in < size(); ++in) bias_[in] = (addable_from_[in] <= now) & can_add_[in] ? 0 : kInfinity;
-  if (!is_strict_ && ledger_.violation() > 0) {
-    for (Index in = 0; in < size(); ++in) bias_[in] += ledger_.fine_slope(list_[in]);
-  }
   const std::span<const double> slopes = table_.slopes();
   Index steepest = kNone;
   double largest = -kInfinity;
   for (Index in = 0; in < size(); ++in) {
+    bias_[in] = (addable_from_[in] <= now) & can_add_[in] ? 0 : kInfinity;
     if (slopes[in] - bias_[in] <= largest) continue;
-    largest = slopes[in] - bias_[in];
+    largest = slopes[in];
     steepest = in;
   }
+  for (Index in = 0; ledger_.has_rows() && in < size(); ++in) bias_[in] += ledger_.fine_change({kNone, list_[in]});
   return steepest;
 }
 
@@ -161,7 +136,8 @@ std::optional<Move> Neighbourhood::choose(double cutoff) {
   if (steepest == kNone) return best.move;
   if (!ledger_.has_equal_costs() || costs_[steepest] <= ledger_.room()) {
     for (Index in = 0; in < size(); ++in) {
-      if (bias_[in] < kInfinity) consider({kNone, in}, best);
+      const double fine = bias_[in] + budget_fine(costs_[in]);
+      if (fine - table_.slopes()[in] < best.score) consider({kNone, in}, best);
     }
   }
 
@@ -170,8 +146,9 @@ std::optional<Move> Neighbourhood::choose(double cutoff) {
     if (out != steepest) consider({out, steepest}, best);
   }
   const std::span<const double> slopes = table_.slopes();
+  const double fines_paid = ledger_.fines_paid();
   for (const Index out : held_ | std::views::filter(is_free)) {
-    const double least_fine = budget_fine(-costs_[out]) - ledger_.fine_slope(list_[out]) + bias_[steepest];
+    const double least_fine = budget_fine(-costs_[out]) - fines_paid;
     if (slopes[out] - slopes[steepest] + least_fine < best.score) consider_swaps(out, best);
   }
   return best.move;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "exchange/backend.hpp"
+#include "exchange/fine_table.hpp"
 #include "exchange/ledger.hpp"
 
 namespace specround::exchange {
@@ -12,7 +13,7 @@ namespace specround::exchange {
 /// Chooses and makes moves between the slots of a list, keeping table, ledger and back end in step.
 class Neighbourhood {
  public:
-  Neighbourhood(Backend& backend, Ledger& ledger) : backend_(backend), ledger_(ledger) {}
+  Neighbourhood(Backend& backend, Ledger& ledger) : backend_(backend), ledger_(ledger), fines_(ledger) {}
 
   /// Fills the table for `list` at the design that the back end has just priced.
   void open(std::vector<Index> list);
@@ -54,6 +55,7 @@ class Neighbourhood {
   Backend& backend_;
   Ledger& ledger_;
   PriceTable table_;
+  FineTable fines_;
   std::vector<Index> list_;
   std::vector<double> costs_;
   std::vector<char> can_add_;
@@ -61,7 +63,7 @@ class Neighbourhood {
   std::vector<Move> history_;
   std::vector<Index> addable_from_, removable_from_;  ///< Lengths of `history_` that end a tabu.
   bool is_strict_ = false;                            ///< No limit may be broken at any fine.
-  AlignedVector<double> bias_, bias_with_budget_;     ///< Lower bounds on the fines of each `in`.
+  AlignedVector<double> bias_;  ///< The change in the rows' fines from adding each slot; infinite if it is barred.
 };
 
 }  // namespace specround::exchange

@@ -73,7 +73,7 @@ class Designer {
 
   void search(std::span<const StartKind> kinds, double effort) {
     Vector x = set_.restrict(x_);
-    if (!set_.is_whole_pool() && set_.limits().linear.size() == 0) x = spread_over_budget(x, set_.limits());
+    if (set_.limits().linear.size() == 0) x = spread_over_budget(x, set_.limits());
     const Index n_given = start_.empty() ? 0 : 1;
     const auto starts = [&](Index walk, Random& random) {
       if (walk < n_given) return on_set(start_);

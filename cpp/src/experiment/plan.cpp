@@ -47,7 +47,8 @@ exchange::SearchOptions plan_search(const WorkingSet& set, const Vector& x, doub
   const double n_rows = std::min<double>(walk.n_removable, n_distinct);
   const double n_slots = std::min<double>(set.size(), n_rows + walk.n_addable);
   const double n_kernels = criterion == Criterion::kD ? 1 : 2;
-  const double move_work = n_kernels * (n_rows + n / 2 + 10) * n_slots + 2 * n * n + 2000;
+  const double n_entries = static_cast<double>(set.limits().linear.rows.size()) / static_cast<double>(set.size());
+  const double move_work = (n_kernels * (n_rows + n / 2 + 10) + n_entries * (n_rows + 20)) * n_slots + 2 * n * n + 2000;
   const double moves_a_list = 2.0 * walk.patience;
   const double list_work =
       moves_a_list * move_work + (n_kernels * n * n / 10 + 30) * (set.size() + n_distinct) + 2 * n * n * n + 5e4;

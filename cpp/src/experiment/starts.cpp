@@ -20,6 +20,8 @@ using exchange::Limits;
 constexpr std::array kBasisDistances = {0.1, 1e-3, 1e-5};
 // The budget theorem's own eps is far smaller, but then only budgets of thousands of runs are kept.
 constexpr double kSpectralEps = 0.25;
+// A start that ignores x takes a move for each run, and with more runs than this it has nothing to offer for that.
+constexpr double kMostRunsFromScratch = 1000;
 // Each pass of `spread_over_budget` either spends the budget or takes more entries to their limit.
 constexpr int kSpreadingPasses = 20;
 
@@ -118,6 +120,8 @@ Vector spread_over_budget(Vector x, const Limits& limits) {
 Counts make_start(StartKind kind, const WorkingSet& set, const Vector& x, Random& random, Monitor& monitor) {
   const Limits& limits = set.limits();
   Counts counts(set.size());
+  const bool ignores_x = kind == StartKind::kGreedy || kind == StartKind::kRandom;
+  if (ignores_x && x.sum() > kMostRunsFromScratch) kind = StartKind::kSampled;
   switch (kind) {
     case StartKind::kNearest:
       counts = round_in_order(x, limits, std::identity{});

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from .._base.arguments import Floats, Integers, as_vector
 from .._base.errors import InfeasibleError, SearchError
-from .._base.results import OPTIMAL_GAP, Design, make_design
+from .._base.results import OPTIMAL_GAP, Design, Relaxation, make_design
 from .._base.run import Progress, Run, Seed
 from .._convex import Polytope
 from .._core.experiment import Start
@@ -109,8 +109,7 @@ def design_experiment(
             run=run,
         ).in_whole_runs()
         tol = _tolerance(problem.criterion, run.effort)
-        with run.share(_RELAXATION_SHARE):
-            relaxation = relax_experiment(problem, tol, run)
+        relaxation = _relax(problem, tol, run)
         bound = max(relaxation.bound, problem.evident_bound())
         z, is_exhaustive = search(problem, relaxation.x, bound, run)
         value = _verified_value(problem, z)
@@ -173,7 +172,9 @@ def search(
             raise SearchError(
                 "every design found within the budget is singular in floating point; raise the budget or give a prior"
             )
-        return found
+        z, meets_rows, is_exhaustive = found
+        # Where rounding decides whether a row holds, having tried every design proves nothing.
+        return z, is_exhaustive and meets_rows != problem.rows.misses(z).any()
 
     run.report("improve", bound=bound)
     z, is_exhaustive = exchange(())
@@ -187,6 +188,16 @@ def search(
             f"found misses row{'s' * (len(missed) > 1)} {', '.join(map(str, missed))}"
         )
     return (z, False) if added is None else exchange(problem.fixed + added)
+
+
+def _relax(problem: Experiment, tol: float, run: Run) -> Relaxation:
+    try:
+        with run.share(_RELAXATION_SHARE):
+            return relax_experiment(problem, tol, run)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        # The limits leave only designs that are singular, or nearly. Running every row still gives a bound.
+        x = problem.fixed + _polytope(problem).maximise(np.ones(len(problem.upper))).x
+        return Relaxation(x, problem.value(x), problem.value(problem.fixed + problem.upper))
 
 
 def _polytope(problem: Experiment) -> Polytope:

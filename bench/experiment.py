@@ -1,0 +1,137 @@
+"""Experimental design against its targets and peers, on one thread.
+
+targets   The default call on each row of targets.csv, with seed 0; `--full` adds two more seeds.
+peers     Our time beside the best peer's on each row. pyDOE3 is run here, on the rows that name it: without `--full`
+          only its sequential method, as the others take a minute. The R packages are not run. Every time marked
+          "recorded" is `peer_cpu_seconds` from targets.csv, taken on a loaded machine and good to a factor of two.
+quick     `effort=0` on the two largest pools.
+scaling   Large pools, each in a new process. Memory is the peak of that process, input and imports included.
+starts    The search at `effort=0.1` from one kind of start alone, as the mean excess over the target for three seeds.
+          The spectral, nearest and sampled starts round the relaxation. The greedy and random ones do not, though all
+          kinds draw their short lists with its help.
+"""
+
+from _common import in_new_process, load_pool, main, peak_memory, print_table, read_targets, timed
+
+# isort: split
+import functools
+
+import numpy as np
+
+import specround as sr
+from instances import quadratic_model
+from specround._base.run import Run
+from specround._core.experiment import Start
+from specround._problems.experiment import as_experiment
+from specround._solvers.experiment import search
+
+pool = functools.cache(load_pool)
+
+
+def cases(arguments):
+    """Each row of the targets, with a label, the candidates and the keywords."""
+    for row in read_targets(arguments.shared, "experiment"):
+        X = pool(arguments.data, row["instance"])
+        variant = row["job"].removeprefix("experiment").lstrip("_")
+        keywords = {
+            "criterion": row["objective"],
+            "costs": 1 + np.arange(len(X)) % 5 if variant == "costs" else None,
+            "max_repeats": None if variant == "repeats" else 1,
+        }
+        name = row["instance"].removeprefix("pools/").partition(".")[0]
+        yield f"{name} {row['objective']} {row['parameter']:g} {variant}".strip(), row, X, keywords
+
+
+_solved = {}
+
+
+def solve(label, row, X, keywords, seed=0):
+    if (label, seed) not in _solved:
+        _solved[label, seed] = timed(sr.design_experiment, X, row["parameter"], rng=seed, **keywords)
+    return _solved[label, seed]
+
+
+def excess(value, target):
+    return f"{100 * (value / target - 1):+.3f}%"
+
+
+def targets(arguments):
+    def line(label, row, X, keywords):
+        design, seconds = solve(label, row, X, keywords)
+        value, target = design.value, row["target"]
+        return label, f"{value:.7g}", f"{target:.7g}", excess(value, target), design.efficiency, seconds
+
+    everything = list(cases(arguments))
+    print_table(["case", "value", "target", "excess", "efficiency", "seconds"], (line(*case) for case in everything))
+    for seed in range(3 if arguments.full else 1):
+        missed = [case[0] for case in everything if solve(*case, seed)[0].value > case[1]["target"]]
+        print(f"Seed {seed} reaches {len(everything) - len(missed)} of {len(everything)} targets.", *missed)
+
+
+def run_pydoe(X, row, full):
+    """The value and seconds of pyDOE3, or None. Its model of degree 1 adds the intercept that each pool begins with."""
+    from pyDOE3 import doe_optimal
+
+    if not row["peer"].lower().startswith("pydoe") or not (full or row["peer"].endswith("sequential")):
+        return None
+    method = doe_optimal.sequential_dykstra if row["peer"].endswith("sequential") else doe_optimal.modified_fedorov
+    runs, seconds = timed(method, X[:, 1:], int(row["parameter"]), 1, row["objective"], alpha=1e-6)
+    z = np.bincount([np.flatnonzero((X[:, 1:] == run).all(axis=1))[0] for run in runs], minlength=len(X))
+    return sr.evaluate_experiment(X, z, criterion=row["objective"]), seconds
+
+
+def peers(arguments):
+    lines = []
+    for label, row, X, keywords in cases(arguments):
+        if row["peer"]:
+            design, seconds = solve(label, row, X, keywords)
+            live = run_pydoe(X, row, arguments.full)
+            peer_value, peer_seconds = live or (row["peer_value"], row["peer_cpu_seconds"])
+            peer = f"pyDOE3{row['peer'][row['peer'].index('_') :]}, run here" if live else f"{row['peer']}, recorded"
+            lines.append((label, peer, excess(design.value, peer_value), seconds, peer_seconds))
+    ours, theirs = (sum(line[column] for line in lines) for column in (3, 4))
+    lines.append(("all", None, None, ours, theirs))
+    print_table(["case", "peer", "our excess over it", "our seconds", "its seconds"], lines)
+    print(f"We take {ours / theirs:.3f} of the peers' time.")
+
+
+def quick(arguments):
+    def line(label, row, X, keywords):
+        design, seconds = timed(sr.design_experiment, X, row["parameter"], effort=0, rng=0, **keywords)
+        return label, excess(design.value, row["target"]), seconds, row["peer"], row["peer_cpu_seconds"] / seconds
+
+    large = [case for case in cases(arguments) if len(case[2]) > 10_000 and case[1]["objective"] in "DAV"]
+    header = ["case", "excess over target", "seconds", "peer, recorded", "times faster"]
+    print_table(header, (line(*case) for case in large))
+
+
+def solve_large(n_rows):
+    X = np.random.default_rng(0).standard_normal((n_rows, 50)) if n_rows else quadratic_model(levels=5, factors=8)
+    design, seconds = timed(sr.design_experiment, X, 400, rng=0)
+    return f"{len(X)} by {X.shape[1]}", design.efficiency, seconds, X.nbytes >> 20, peak_memory() >> 20
+
+
+def scaling(arguments):
+    pools = [("quadratic on 5^8", 0), ("Gaussian", 100_000), ("Gaussian", 1_000_000)]
+    header = ["pool, D with 400 runs", "shape", "efficiency", "seconds", "input MiB", "peak MiB"]
+    print_table(header, ((name, *in_new_process(solve_large, n_rows)) for name, n_rows in pools))
+
+
+def starts(arguments):
+    def line(label, row, X, keywords):
+        keywords = keywords | {"fixed": None, "prior": None, "constraints": None}
+        x = solve(label, row, X, keywords)[0].x
+        problem = as_experiment(X, row["parameter"], run=Run(), **keywords).in_whole_runs()
+
+        def mean_value(kind):
+            return np.mean([problem.value(search(problem, x, 0.0, Run(s, effort=0.1), [kind])[0]) for s in range(3)])
+
+        return label, *(excess(mean_value(kind), row["target"]) for kind in Start.__members__.values())
+
+    chosen = [case for case in cases(arguments) if case[0].startswith(("quad3_5", "digits", "quad5_6"))]
+    chosen = [case for case in chosen if case[1]["job"] == "experiment" and case[1]["objective"] in "DAE"]
+    print_table(["case", *Start.__members__], (line(*case) for case in chosen[:: 1 if arguments.full else 2]))
+
+
+if __name__ == "__main__":
+    main(__doc__, {"targets": targets, "peers": peers, "quick": quick, "scaling": scaling, "starts": starts})

@@ -1,0 +1,90 @@
+#include <doctest/doctest.h>
+
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+#include "exchange/dense_backend.hpp"
+#include "exchange/search.hpp"
+#include "items/rows.hpp"
+#include "specround/experiment.hpp"
+
+namespace specround::exchange {
+namespace {
+
+Matrix gaussian(Index rows, Index cols, Random& random) {
+  return Matrix::NullaryExpr(rows, cols, [&] { return random.normal(); });
+}
+
+std::unique_ptr<Objective> objective(int kind, const Items& items) {
+  const Matrix identity = Matrix::Identity(items.dimension(), items.dimension());
+  if (kind == 0) return determinant();
+  if (kind == 1) return trace(identity);
+  return kind == 2 ? smallest_eigenvalue(identity, {.widest = 0.95, .narrowest = 0.9}) : worst_variance(items);
+}
+
+TEST_CASE("the price table follows moves exactly") {
+  Random random(1);
+  const Rows items(gaussian(3, 11, random));
+  std::vector<Index> list(11);
+  std::iota(list.begin(), list.end(), 0);
+  for (int kind = 0; kind < 4; ++kind) {
+    DenseBackend backend(items, {}, objective(kind, items)), fresh(items, {}, objective(kind, items));
+    Counts counts{2, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0};
+    PoolPrices prices;
+    PriceTable table;
+    const double opened = backend.evaluate(counts);
+    REQUIRE(backend.price(random, prices));
+    backend.open(list, 7, table);
+    for (const Move move : {Move{kNone, 7}, Move{0, 8}, Move{7, 9}, Move{8, 0}, Move{1, kNone}}) {
+      backend.follow(move, table);
+      table.apply(move);
+      if (move.out != kNone) --counts[move.out];
+      if (move.in != kNone) ++counts[move.in];
+      CHECK(backend.estimate(table, opened, kInfinity) == doctest::Approx(fresh.evaluate(counts)).epsilon(1e-9));
+    }
+
+    std::vector<Index> cheap;
+    for (const Index in : list) {
+      if (table.price({2, in}) < 0.05) cheap.push_back(in);
+    }
+    const std::span<const Index> screened = table.screen(2, std::vector(11, 0.0), 0.05);
+    CHECK(std::vector(screened.begin(), screened.end()) == cheap);
+  }
+}
+
+TEST_CASE("the search reaches what enumeration proves, under unequal costs and a row") {
+  Random random(2);
+  Monitor monitor({.threads = 2});
+  const Rows items(gaussian(2, 9, random));
+  const Limits limits{.least = Counts(9, 0),
+                      .most = Counts(9, 2),
+                      .costs = {1, 2, 3, 1, 2, 3, 1, 2, 3},
+                      .budget = 7,
+                      .linear = {{0}, {0}, {0, 1, 2, 2, 2, 2, 2, 2, 2, 2}, {0, 0}, {1, -1}}};
+  for (int kind = 0; kind < 2; ++kind) {
+    const auto make = [&] { return std::make_unique<DenseBackend>(items, Matrix(), objective(kind, items)); };
+    const auto optimum = enumerate(*make(), limits, 10000, monitor);
+    const SearchOptions options{.walk = {.patience = 20, .kick = 3, .max_idle_lists = 3}, .min_walks = 3, .max_walks = 3};
+    const auto starts = [](Index /*walk*/, Random& /*own*/) { return Counts(9, 1); };
+    const Solution found = search(make, limits, starts, options, random, monitor);
+    REQUIRE(optimum);
+    CHECK(found.violation == 0);
+    CHECK(found.value == doctest::Approx(optimum.value_or(Solution{}).value));
+  }
+}
+
+TEST_CASE("design_experiment fits a parabola from its ends and middle") {
+  std::vector<double> rows;
+  for (int k = -1100; k <= 1100; ++k) rows.insert(rows.end(), {1, k / 1100.0, k * k / (1100.0 * 1100.0)});
+  Experiment experiment{.candidates = {rows.data(), 2201, 3}, .budget = 6, .max_repeats = Counts(2201, 6)};
+  const auto design = design_experiment(experiment, {.effort = 0}).value_or(ExperimentDesign{});
+  CHECK(design.value == doctest::Approx(1 / std::cbrt(32.0)).epsilon(1e-3));
+
+  experiment.costs = {1, 2};
+  CHECK_THROWS_AS(design_experiment(experiment), std::invalid_argument);
+}
+
+}  // namespace
+}  // namespace specround::exchange
