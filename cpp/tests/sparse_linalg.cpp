@@ -77,7 +77,7 @@ TEST_CASE("a Laplacian factor agrees with dense algebra, whatever the shift and 
       const std::vector<Index> listed{30, 2, 7, 41, 8, 9, 25, 26, 27, 3};
       Matrix p;
       Matrix q;
-      factor.kernels(listed, p, &q);
+      factor.kernels(listed, listed, p, &q);
       CHECK(p.cwiseProduct(q).isApprox(g(listed, listed).cwiseProduct(gcg(listed, listed)), 1e-8));
       CHECK(p.cwiseAbs().isApprox(g(listed, listed).cwiseAbs(), 1e-9));
     }

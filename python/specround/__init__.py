@@ -5,6 +5,7 @@ from ._base.errors import InfeasibleError, SearchError
 from ._base.graph import Graph
 from ._base.results import Design, Relaxation, Rounding, Sparsifier
 from ._files import read_candidates, read_graph
+from ._solvers.edges import select_edges
 from ._solvers.experiment import design_experiment, evaluate_experiment
 from ._solvers.network import design_network
 from ._solvers.rounding import round_graph, round_vectors
@@ -30,4 +31,5 @@ __all__ = [
     "round_graph",
     "round_vectors",
     "sparsify",
+    "select_edges",
 ]

@@ -1,6 +1,7 @@
 // The whole public interface.
 #pragma once
 
+#include "specround/edges.hpp"
 #include "specround/experiment.hpp"
 #include "specround/network.hpp"
 #include "specround/rounding.hpp"

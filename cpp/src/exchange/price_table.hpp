@@ -45,6 +45,7 @@ class PriceTable {
   Row diagonal() { return {p_, q_}; }
   /// Room for the row of `slot`, for the caller to fill. The next call may move it.
   Row add_row(Index slot);
+  Row row_at(Index slot) { return row(row_of_[slot]); }
   [[nodiscard]] bool has_row(Index slot) const { return row_of_[slot] != kNone; }
   /// Forgets the row of `slot`, which then costs nothing to keep up to date.
   void drop_row(Index slot);

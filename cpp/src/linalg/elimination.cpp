@@ -17,8 +17,8 @@ using Pattern = Eigen::SparseMatrix<float>;
 /// How many times faster a multiply-add is in the dense tail than in a sparse column.
 constexpr double kDenseSpeedup = 8.0;
 
-/// Below this size a tail does not repay the calls into BLAS.
-constexpr int kSmallestTail = 192;
+/// Every solve visits the whole tail, however few of the sparse columns it needs, so a smaller one does not pay.
+constexpr int kSmallestTail = 400;
 
 /// The symmetric pattern in the given numbering, with the diagonal that Eigen's AMD expects.
 Pattern pattern_of(std::span<const int> position, EdgeList ends) {

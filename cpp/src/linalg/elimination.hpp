@@ -44,6 +44,9 @@ struct Elimination {
 
   [[nodiscard]] int n_dense() const { return n - n_sparse; }
 
+  /// The entries of the factor, which are the multiply-adds of a triangular solve.
+  [[nodiscard]] double n_entries() const { return static_cast<double>(row_of.size()) + (0.5 * n_dense() * n_dense()); }
+
   /// The entries that row i has in the sparse columns.
   [[nodiscard]] std::span<const RowEntry> row(int i) const {
     return {row_entries_.data() + row_start_[i], row_entries_.data() + row_start_[i + 1]};

@@ -60,11 +60,10 @@ class LaplacianFactor {
   /// The same for G and for G C G. Needs a direction.
   void selected_inverse(SelectedInverse& g, SelectedInverse& gcg) const;
 
-  /// B^T G B for the incidence vectors B of the listed edges and, if `gcg` is not null, which needs
-  /// a direction, B^T G C G B. Only ancestors of their ends in the elimination tree are visited, so
-  /// edges that lie close together cost little however large the graph. Each edge points from the end
-  /// that is eliminated first.
-  void kernels(std::span<const Index> edges, Matrix& g, Matrix* gcg) const;
+  /// B^T G S and, if `gcg` is not null, which needs a direction, B^T G C G S. B and S hold the incidence vectors of
+  /// `edges` and of `sources`, which are among them; each points from the end that is eliminated first. Only ancestors
+  /// of the ends in the elimination tree are visited, so edges that lie close together cost little in any graph.
+  void kernels(std::span<const Index> edges, std::span<const Index> sources, Matrix& g, Matrix* gcg) const;
 
  private:
   /// The sparse columns. A vertex passes its load on to its later neighbours in the proportions

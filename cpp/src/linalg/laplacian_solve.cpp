@@ -171,30 +171,29 @@ struct Ancestors {
 
 }  // namespace
 
-void LaplacianFactor::kernels(std::span<const Index> edges, Matrix& g, Matrix* gcg) const {
+void LaplacianFactor::kernels(std::span<const Index> edges, std::span<const Index> sources, Matrix& g,
+                              Matrix* gcg) const {
   const Ancestors ancestors(*pattern_, edges);
   const Substitution substitution(*this, ancestors.columns, ancestors.rows.data());
-  const auto plus = [&](Index k) { return ancestors.local[pattern_->edges[edges[k]].column]; };
-  const auto minus = [&](Index k) { return ancestors.local[pattern_->edges[edges[k]].row]; };
-  const Index size = std::ssize(edges);
-  g.resize(size, size);
-  if (gcg != nullptr) gcg->resize(size, size);
-  for (Index first = 0; first < size;) {
-    Matrix x = substitution.block(size - first);
-    const Index count = std::min(x.rows(), size - first);
+  const auto plus = [&](Index e) { return ancestors.local[pattern_->edges[e].column]; };
+  const auto minus = [&](Index e) { return ancestors.local[pattern_->edges[e].row]; };
+  g.resize(std::ssize(edges), std::ssize(sources));
+  if (gcg != nullptr) gcg->resizeLike(g);
+  for (Index first = 0; first < g.cols();) {
+    Matrix x = substitution.block(g.cols() - first);
+    const Index count = std::min(x.rows(), g.cols() - first);
     const auto read_drops = [&](const Matrix& potentials, double sign, Matrix& kernel) {
-      for (Index k = 0; k < size; ++k) {
-        for (Index r = 0; r < count; ++r) {
-          kernel(k, first + r) = sign * (potentials(r, plus(k)) - potentials(r, minus(k)));
-        }
+      for (Index k = 0; k < kernel.rows(); ++k) {
+        kernel.row(k).segment(first, count) =
+            sign * (potentials.col(plus(edges[k])) - potentials.col(minus(edges[k]))).head(count);
       }
     };
     for (Index r = 0; r < count; ++r) {
-      x(r, plus(first + r)) += 1.0;
-      x(r, minus(first + r)) -= 1.0;
+      x(r, plus(sources[first + r])) += 1.0;
+      x(r, minus(sources[first + r])) -= 1.0;
     }
     if (gcg != nullptr) {
-      Matrix x_slope = substitution.block(size - first);
+      Matrix x_slope = substitution.block(g.cols() - first);
       substitution.solve(x, x_slope);
       read_drops(x_slope, -1.0, *gcg);
     } else {

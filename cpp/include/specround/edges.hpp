@@ -1,0 +1,44 @@
+// Choosing the edges of a graph under a budget.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "specround/constraints.hpp"
+#include "specround/types.hpp"
+
+namespace specround {
+
+enum class EdgeObjective : char {
+  kAlgebraicConnectivity,  ///< Maximise lambda_2.
+  kTotalResistance,        ///< Minimise n tr(L^+).
+  kPairResistance,         ///< Minimise the sum of the effective resistances over some pairs.
+  kSpanningTrees,          ///< Maximise the weighted number of spanning trees, to the power 1 / (n - 1).
+};
+
+struct EdgeOptions {
+  EdgeObjective objective = EdgeObjective::kAlgebraicConnectivity;
+  std::vector<std::array<Index, 2>> pairs;  ///< For kPairResistance only.
+  LinearConstraints constraints;
+  /// One number in [0, 1] an edge, or none. The starts are rounded from it, and on a large graph a solution of the
+  /// convex relaxation makes them far better.
+  std::vector<double> x;
+  Counts skeleton;             ///< A 0/1 choice known to connect within the budget, to fall back on; or none.
+  std::optional<double> goal;  ///< The search ends once the objective is this good.
+  double effort = 1;           ///< Scales the steps of the search; 0 is the quickest sound answer.
+};
+
+struct EdgeSelection {
+  Counts z;          ///< Fixed edges included.
+  double value = 0;  ///< The objective, computed afresh from z.
+  bool meets_constraints = false;
+  bool is_exhaustive = false;  ///< Every choice was tried, so no other is better.
+};
+
+/// Chooses edges of total cost at most `budget` that connect the graph, which has at least two vertices, or the pairs.
+/// Returns nothing if it finds no such edges; except for several pairs, that proves that there are none.
+std::optional<EdgeSelection> select_edges(const Graph& graph, double budget, const EdgeOptions& options = {},
+                                          const Control& control = {});
+
+}  // namespace specround

@@ -1,0 +1,130 @@
+#include "edges/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "support/checks.hpp"
+
+namespace specround::edges {
+namespace {
+
+/// The ratio of weights beyond which products of resistances overflow.
+constexpr double kWidestRange = 1e100;
+
+/// A power of two midway between the extreme weights.
+double checked_unit(const Graph& graph) {
+  check_graph(graph);
+  require(graph.n_nodes >= 2, "graph must have at least two vertices, got ", graph.n_nodes);
+  const auto [least, greatest] = weight_range(graph);
+  require(greatest / least <= kWidestRange, "the positive weights must lie within a factor of ", kWidestRange, ", got ",
+          least, " and ", greatest);
+  return std::ldexp(1.0, (std::ilogb(least) + std::ilogb(greatest)) / 2);
+}
+
+Graph in_units(Graph graph, double unit) {
+  for (double& weight : graph.weights) weight /= unit;
+  return graph;
+}
+
+Pairs checked_pairs(Pairs pairs, Index n_nodes, bool must_span) {
+  require(!must_span || pairs.empty(), "pairs must be empty unless the objective is pair resistance");
+  for (const auto [u, v] : pairs) {
+    require(std::min(u, v) >= 0 && std::max(u, v) < n_nodes, "pairs must hold vertices from 0 to ", n_nodes - 1,
+            ", got (", u, ", ", v, ")");
+  }
+  std::erase_if(pairs, [](const auto& pair) { return pair[0] == pair[1]; });
+  require(must_span || !pairs.empty(), "pairs must hold at least one pair of two different vertices");
+  return pairs;
+}
+
+Pairs joined(Pairs edges, const Pairs& pairs) {
+  edges.insert(edges.end(), pairs.begin(), pairs.end());
+  return edges;
+}
+
+}  // namespace
+
+std::array<double, 2> weight_range(const Graph& graph) {
+  double least = kInfinity;
+  double greatest = 0;
+  for (Index e = 0; e < graph.n_edges(); ++e) {
+    if (graph.weight(e) == 0 || graph.is_loop(e)) continue;
+    least = std::min(least, graph.weight(e));
+    greatest = std::max(greatest, graph.weight(e));
+  }
+  return greatest > 0 ? std::array{least, greatest} : std::array{1.0, 1.0};
+}
+
+Problem::Problem(const Graph& given, EdgeObjective goal, Pairs terminals)
+    : objective(goal),
+      unit(checked_unit(given)),
+      graph(in_units(given, unit)),
+      pairs(checked_pairs(std::move(terminals), graph.n_nodes, must_span())),
+      adjacency(graph),
+      pattern(graph.n_nodes, joined(graph.edges, pairs)) {}
+
+Counts Problem::fixed_edges() const {
+  Counts z(graph.n_edges());
+  for (Index e = 0; e < graph.n_edges(); ++e) z[e] = graph.is_fixed(e) ? 1 : 0;
+  return z;
+}
+
+double Problem::cost(const Counts& z) const {
+  double total = 0;
+  for (Index e = 0; e < graph.n_edges(); ++e) total += z[e] > 0 ? graph.cost(e) : 0.0;
+  return total;
+}
+
+DisjointSets Problem::components(const Counts& z) const {
+  DisjointSets sets(graph.n_nodes);
+  for (Index e = 0; e < graph.n_edges(); ++e) {
+    if (z[e] > 0 && conducts(e)) sets.unite(graph.edges[e][0], graph.edges[e][1]);
+  }
+  return sets;
+}
+
+bool Problem::connects(const Counts& z) const {
+  if (must_span()) return spans(z);
+  DisjointSets sets = components(z);
+  return std::ranges::all_of(pairs, [&](const auto& pair) { return sets.find(pair[0]) == sets.find(pair[1]); });
+}
+
+std::vector<double> Problem::conductances(ConstVectorRef x) const {
+  check_values("x", {x.data(), static_cast<std::size_t>(x.size())}, graph.n_edges(), 0);
+  std::vector<double> result(x.size());
+  for (Index e = 0; e < graph.n_edges(); ++e) result[e] = x[e] * graph.weight(e);
+  return result;
+}
+
+std::unique_ptr<exchange::SparseObjective> Problem::sparse_objective(exchange::Accuracy accuracy) const {
+  switch (objective) {
+    case EdgeObjective::kAlgebraicConnectivity:
+      return exchange::algebraic_connectivity(pattern, accuracy);
+    case EdgeObjective::kTotalResistance:
+      return exchange::total_resistance(pattern);
+    case EdgeObjective::kPairResistance:
+      return exchange::pair_resistance(pattern, graph.n_edges());
+    case EdgeObjective::kSpanningTrees:
+      return exchange::spanning_trees(pattern);
+  }
+  throw std::invalid_argument("objective must be one of the values of EdgeObjective");
+}
+
+double Problem::value(ConstVectorRef x) const {
+  return to_value(sparse_objective(exchange::Accuracy::kFull)->evaluate(conductances(x)));
+}
+
+double Problem::value(ConstVectorRef x, std::vector<double>& slopes) const {
+  const auto smooth = sparse_objective(exchange::Accuracy::kFull);
+  const double loss = smooth->evaluate(conductances(x));
+  exchange::Linearisation at;
+  Random unused(0);
+  require(loss < kInfinity && smooth->linearise(unused, at), "x must connect the graph");
+  const Vector rates = at.slopes.size() > 0 ? at.slopes / at.trace : at.resistances / (pattern.n - 1);
+  slopes.resize(x.size());
+  for (Index e = 0; e < graph.n_edges(); ++e) slopes[e] = graph.weight(e) * std::max(rates[e], 0.0);
+  return to_value(loss);
+}
+
+}  // namespace specround::edges

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vector>
+
+#include "edges/plan.hpp"
+#include "support/monitor.hpp"
+
+namespace specround::edges {
+
+/// Rounds a fractional x to starts of several kinds: a skeleton, and then other edges up to the budget. Every start
+/// connects what it must. Safe from several threads, and refers to its arguments.
+class Starts {
+ public:
+  /// `fallback` is a skeleton within the budget.
+  Starts(const Problem& problem, const exchange::Limits& limits, const Vector& x, const Counts& fallback,
+         const Plan& plan, Monitor& monitor);
+
+  [[nodiscard]] Counts operator()(Index walk, Random& random) const;
+
+ private:
+  enum class Skeleton : char { kLikeliest, kCentral, kHeaviest, kCheapest, kHub };
+  enum class Filling : char { kByRegion, kAlongSkeleton, kGreedy, kPaths, kSpectral };
+
+  struct Kind {
+    Skeleton skeleton;
+    Filling filling;
+    Index hub_rank = 0;
+  };
+
+  void choose_spanning_kinds(const Plan& plan);
+  [[nodiscard]] Counts best_of_all_kinds(Random& random) const;
+  [[nodiscard]] Counts make(Kind kind, Index round, Random& random) const;
+  [[nodiscard]] Vector lengths(Kind kind, Index round, Random& random) const;
+
+  const Problem& problem_;
+  const exchange::Limits& limits_;
+  const Vector& x_;
+  const Counts& fallback_;
+  Monitor& monitor_;
+  std::vector<Kind> kinds_;
+  std::vector<std::vector<Index>> hub_trees_;
+};
+
+}  // namespace specround::edges

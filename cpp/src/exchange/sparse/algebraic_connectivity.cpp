@@ -1,0 +1,114 @@
+// lambda_2 is raised through Lau and Zhou's barrier tr((L - l I)^-1) on the vectors that sum to zero, with l a little
+// below lambda_2. L - l I is as sparse as L, and has one negative eigenvalue, -l, just when l < lambda_2.
+#include <cmath>
+#include <vector>
+
+#include "exchange/sparse/objective.hpp"
+#include "linalg/block_lanczos.hpp"
+
+namespace specround::exchange {
+namespace {
+
+/// The barrier stands below lambda_2 by a share of it that is drawn, for each list, from this range.
+constexpr double kWidestGap = 0.4;
+constexpr double kNarrowestGap = 0.05;
+
+/// Relative residuals. The error of an eigenvalue that stands apart from the others is their square.
+constexpr double kSearchTolerance = 1e-4;
+constexpr double kFullTolerance = 1e-9;
+
+/// Lanczos steps on one factorisation. Eigenvalues that are not resolved by then are spread out by a shift that covers
+/// all but this share of the way to them.
+constexpr Index kStepsPerShift = 25;
+constexpr double kApproach = 0.05;
+constexpr int kMostShifts = 12;
+
+/// Up to this many vertices the block spans everything, and one step is exact.
+constexpr Index kWholeSpace = 16;
+constexpr Index kBlock = 4;
+
+class AlgebraicConnectivity final : public SparseObjective {
+ public:
+  AlgebraicConnectivity(const Elimination& pattern, Accuracy accuracy)
+      : n_(pattern.n), accuracy_(accuracy), factor_(pattern) {}
+
+  double evaluate(std::span<const double> conductances) override {
+    conductances_.assign(conductances.begin(), conductances.end());
+    factor_.factor({conductances_});
+    if (factor_.n_grounded() != 1) return kInfinity;
+    prepare_start();
+    double shift = 0;
+    for (int round = 0; round < kMostShifts && !iterate(shift); ++round) shift = factor_nearer(shift);
+    return 1 / lambda_;
+  }
+
+  bool linearise(Random& random, Linearisation& out) override {
+    const double shift = lambda_ * (1 - kWidestGap * std::pow(kNarrowestGap / kWidestGap, random.uniform()));
+    factor_.factor({conductances_, -shift}, {.diagonal = 1});
+    if (factor_.n_negative() != 1) return false;
+    SelectedInverse h;
+    SelectedInverse h_squared;
+    factor_.selected_inverse(h, h_squared);
+    out = {std::move(h.edges), std::move(h_squared.edges), h.vertices.sum() + (1 / shift)};
+    return true;
+  }
+
+  void kernels(Indices list, Indices sources, Matrix& p, Matrix& q) const override {
+    factor_.kernels(list, sources, p, &q);
+  }
+
+ private:
+  /// The last design's eigenvectors, and at least one random vector in case they miss this design's.
+  void prepare_start() {
+    const Index width = n_ <= kWholeSpace ? n_ : kBlock;
+    const Index n_kept = accuracy_ == Accuracy::kFull ? 0 : std::min(vectors_.cols(), width - 1);
+    vectors_.conservativeResize(n_, width);
+    for (double& entry : vectors_.rightCols(width - n_kept).reshaped()) entry = random_.uniform() - 0.5;
+    if (width < n_) apply_inverse(vectors_);
+  }
+
+  void apply_inverse(MatrixRef x) const {
+    x.rowwise() -= x.colwise().mean().eval();
+    factor_.solve(x);
+    x.rowwise() -= x.colwise().mean().eval();
+  }
+
+  /// Lowers `lambda_` towards lambda_2, with the factors of L - shift I. Returns whether it has arrived.
+  bool iterate(double shift) {
+    const double tolerance = accuracy_ == Accuracy::kFull ? kFullTolerance : kSearchTolerance;
+    // A relative error in 1 / (lambda - shift) is a smaller one in lambda.
+    const double allowance = shift > 0 ? lambda_ / (lambda_ - shift) : 1;
+    RitzPairs pairs = dominant_eigenpairs([this](MatrixRef x) { apply_inverse(x); }, std::move(vectors_),
+                                          {.tolerance = tolerance * allowance, .max_steps = kStepsPerShift});
+    vectors_ = std::move(pairs.vectors);
+    lambda_ = shift + (1 / pairs.values[0]);
+    return pairs.converged;
+  }
+
+  /// Factors at a shift between `shift` and `lambda_` that inertia shows to be below lambda_2, and returns it.
+  double factor_nearer(double shift) {
+    for (double share = kApproach; share < 1; share *= 3) {
+      const double nearer = lambda_ - (share * (lambda_ - shift));
+      factor_.factor({conductances_, -nearer});
+      if (factor_.n_negative() == 1) return nearer;
+    }
+    factor_.factor({conductances_, -shift});
+    return shift;
+  }
+
+  Index n_;
+  Accuracy accuracy_;
+  LaplacianFactor factor_;
+  Random random_{0};
+  std::vector<double> conductances_;
+  Matrix vectors_;
+  double lambda_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<SparseObjective> algebraic_connectivity(const Elimination& pattern, Accuracy accuracy) {
+  return std::make_unique<AlgebraicConnectivity>(pattern, accuracy);
+}
+
+}  // namespace specround::exchange

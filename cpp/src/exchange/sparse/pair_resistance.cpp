@@ -1,0 +1,69 @@
+// The sum is tr(C L^+), where C is the Laplacian of the pairs. They are edges of the pattern that carry no conductance,
+// so one selected inversion in the direction C gives their resistances and the slopes, however many there are.
+#include <vector>
+
+#include "exchange/sparse/objective.hpp"
+#include "support/disjoint_sets.hpp"
+
+namespace specround::exchange {
+namespace {
+
+class PairResistance final : public SparseObjective {
+ public:
+  PairResistance(const Elimination& pattern, Index n_edges)
+      : pattern_(pattern), n_edges_(n_edges), factor_(pattern), direction_(pattern.edges.size(), 1.0) {
+    std::fill_n(direction_.begin(), n_edges, 0.0);
+  }
+
+  double evaluate(std::span<const double> conductances) override {
+    find_components(conductances);
+    const Index n_pairs = std::ssize(direction_) - n_edges_;
+    if (!is_inside_.tail(n_pairs).all()) return kInfinity;
+    std::vector<double> padded(conductances.begin(), conductances.end());
+    padded.resize(direction_.size());
+    factor_.factor({padded}, {direction_});
+    factor_.selected_inverse(g_, gcg_);
+    trace_ = g_.edges.tail(n_pairs).sum();
+    return trace_;
+  }
+
+  // No current crosses an edge between two components.
+  bool linearise(Random& /*random*/, Linearisation& out) override {
+    out = {g_.edges.head(n_edges_), is_inside_.select(gcg_.edges, 0.0).head(n_edges_), trace_};
+    return true;
+  }
+
+  void kernels(Indices list, Indices sources, Matrix& p, Matrix& q) const override {
+    factor_.kernels(list, sources, p, &q);
+  }
+
+  [[nodiscard]] bool can_price(Index edge) const override { return is_inside_[edge]; }
+
+ private:
+  void find_components(std::span<const double> conductances) {
+    DisjointSets components(pattern_.n);
+    for (Index e = 0; e < n_edges_; ++e) {
+      if (conductances[e] > 0) components.unite(pattern_.edges[e].column, pattern_.edges[e].row);
+    }
+    is_inside_.resize(std::ssize(direction_));
+    for (Index e = 0; e < is_inside_.size(); ++e) {
+      is_inside_[e] = components.find(pattern_.edges[e].column) == components.find(pattern_.edges[e].row);
+    }
+  }
+
+  const Elimination& pattern_;
+  Index n_edges_;
+  LaplacianFactor factor_;
+  std::vector<double> direction_;
+  Eigen::VectorX<bool> is_inside_;  ///< Whether an edge or pair has both ends in one component.
+  SelectedInverse g_, gcg_;
+  double trace_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<SparseObjective> pair_resistance(const Elimination& pattern, Index n_edges) {
+  return std::make_unique<PairResistance>(pattern, n_edges);
+}
+
+}  // namespace specround::exchange

@@ -1,0 +1,54 @@
+// With G the grounded inverse and h = G 1, centring G gives tr(L^+) = tr(G) - 1^T h / n, and for an edge
+// |L^+ b|^2 = b^T G^2 b - (h^T b)^2 / n. G^2 comes from a factorisation on dual numbers, in the direction I.
+#include "exchange/sparse/objective.hpp"
+
+namespace specround::exchange {
+namespace {
+
+class TotalResistance final : public SparseObjective {
+ public:
+  explicit TotalResistance(const Elimination& pattern) : pattern_(pattern), factor_(pattern) {}
+
+  double evaluate(std::span<const double> conductances) override {
+    factor_.factor({conductances}, {.diagonal = 1});
+    if (factor_.n_grounded() != 1) return kInfinity;
+    factor_.selected_inverse(g_, g_squared_);
+
+    Vector h = Vector::Ones(pattern_.n);
+    factor_.solve(h);
+    trace_ = g_.vertices.sum() - h.mean();
+    Vector by_position(pattern_.n);
+    by_position(pattern_.position) = h / std::sqrt(pattern_.n);
+    drops_.resize(g_.edges.size());
+    for (Index e = 0; e < drops_.size(); ++e) {
+      drops_[e] = by_position[pattern_.edges[e].column] - by_position[pattern_.edges[e].row];
+    }
+    return pattern_.n * trace_;
+  }
+
+  bool linearise(Random& /*random*/, Linearisation& out) override {
+    out = {g_.edges, g_squared_.edges - drops_.cwiseAbs2(), trace_};
+    return true;
+  }
+
+  void kernels(Indices list, Indices sources, Matrix& p, Matrix& q) const override {
+    factor_.kernels(list, sources, p, &q);
+    const Vector drops = drops_(list);
+    q.noalias() -= drops * Vector(drops_(sources)).transpose();
+  }
+
+ private:
+  const Elimination& pattern_;
+  LaplacianFactor factor_;
+  SelectedInverse g_, g_squared_;
+  Vector drops_;  ///< h^T b / sqrt(n).
+  double trace_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<SparseObjective> total_resistance(const Elimination& pattern) {
+  return std::make_unique<TotalResistance>(pattern);
+}
+
+}  // namespace specround::exchange

@@ -1,0 +1,80 @@
+"""The point of a polytope that is nearest to being proportional to given shares."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from .dense import Floats
+from .knapsack import fill
+from .polytope import Polytope
+
+#: The interior-point method ends when its gap and its residuals, relative to their terms, are below these.
+_GAP = 1e-7
+_RESIDUAL = 1e-10
+_MOST_STEPS = 80
+#: A step goes this share of the way to the boundary.
+_STEP_SHARE = 0.99
+#: Keeps the normal equations definite when rows repeat.
+_RIDGE = 1e-12
+
+
+def apportion(shares: Floats, polytope: Polytope) -> tuple[Floats, Floats | None]:
+    """Minimises ``sum(shares**2 / x)`` over a polytope that is not empty. Returns `x` and the rows' multipliers.
+
+    The shares are positive wherever `upper` is. Without rows, `x` is ``shares / sqrt(costs)``, scaled and capped.
+    """
+    if len(polytope.rows) == 0:
+        roots = np.sqrt(np.where(polytope.costs > 0, polytope.costs, 1.0))
+        return fill(shares / roots, polytope.costs, polytope.budget, polytope.upper, slack=1e-12), None
+    free, rows = np.flatnonzero(polytope.upper), polytope.all_rows
+    matrix = sparse.csr_array(rows.matrix)[:, free]
+    least, most = matrix.minimum(0) @ polytope.upper[free], matrix.maximum(0) @ polytope.upper[free]
+    scales = 1 / np.where(most > least, most - least, 1.0)
+
+    # Row i reads A_i x - s_i = lower_i with 0 <= s_i <= upper_i - lower_i, and an equation has no s_i.
+    lower = np.maximum(rows.lower, least - 1 / scales)
+    widths = np.minimum(rows.upper, most + 1 / scales) - lower
+    ranged = np.flatnonzero(widths > 0)
+    equations = sparse.diags(scales) @ sparse.hstack([matrix, -sparse.identity(len(rows), format="csr")[:, ranged]])
+    numerators = np.concatenate([shares[free] ** 2, np.zeros(len(ranged))])
+    point, duals = _interior_point(
+        numerators, sparse.csr_array(equations), scales * lower, np.concatenate([polytope.upper[free], widths[ranged]])
+    )
+    x = np.zeros(len(shares))
+    x[free] = point[: len(free)]
+    return x, (scales * duals)[: len(polytope.rows)]
+
+
+def _interior_point(
+    numerators: Floats, matrix: sparse.csr_array, target: Floats, upper: Floats
+) -> tuple[Floats, Floats]:
+    """Minimises ``sum(numerators / x)`` subject to ``matrix @ x == target`` and ``0 <= x <= upper``.
+
+    The price `floor` of each ``x >= 0`` takes in the objective's slope, so that it meets
+    ``x * floor = numerators / x + mu``. Newton's method on that product stays accurate as `x` nears 0.
+    """
+    x, room, duals = upper / 2, upper / 2, np.zeros(len(target))
+    mu = float(np.mean(numerators / x))
+    floor, ceiling = (numerators / x + mu) / x, mu / room
+    magnitudes, length = abs(matrix), 0.0
+    for _ in range(_MOST_STEPS):
+        missing, terms = target - matrix @ x, numerators / x
+        is_feasible = np.all(np.abs(missing) <= _RESIDUAL * (magnitudes @ x + _RESIDUAL))
+        if is_feasible and room @ ceiling + np.abs(x * floor - terms).sum() <= _GAP * terms.sum():
+            break
+        mu = max(0.1, 1 - length) * float(np.mean(room * ceiling))
+        curvature = (floor + terms / x) / x
+        weights = 1 / (curvature + ceiling / room)
+        pull = matrix.T @ duals + (terms + mu) / x - mu / room
+        normal = matrix @ sparse.diags(weights) @ matrix.T
+        normal = normal + sparse.diags(_RIDGE * normal.diagonal() + (normal.diagonal() == 0))
+        change = splu(sparse.csc_matrix(normal)).solve(missing - matrix @ (weights * pull))
+        step = weights * (pull + matrix.T @ change)
+        steps = step, -step, (terms + mu) / x - floor - curvature * step, (mu + ceiling * step) / room - ceiling
+        point = x, room, floor, ceiling
+        length = _STEP_SHARE / max(_STEP_SHARE, *(np.max(-d / v) for v, d in zip(point, steps, strict=True)))
+        x, room, floor, ceiling = (v + length * d for v, d in zip(point, steps, strict=True))
+        duals += length * change
+    return np.minimum(x, upper), duals

@@ -1,0 +1,117 @@
+"""Edge selection: relax, round, improve, certify."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from .._base.errors import SearchError
+from .._base.results import OPTIMAL_GAP, Design, make_design
+from .._base.run import Progress, Run, Seed
+from .._core import edges as kernel
+from .._problems.edges import as_edge_selection
+from ..relax._edges import relax_edges
+
+# The relaxation's tolerance and steps at no effort, and what a unit of effort changes.
+_QUICK_TOLERANCE, _TIGHTENING = 1e-2, 9
+_QUICK_STEPS, _STEPS_PER_EFFORT = 25, 175
+# At no effort the search ends this near to the bound.
+_QUICK_GAP = 5e-3
+# The share of a time limit that the relaxation may take.
+_RELAXATION_SHARE = 0.4
+
+#: Tests set this to reach the dense or the sparse back end on any graph.
+_DENSE: bool | None = None
+
+
+def select_edges(
+    graph: Any,
+    budget: float,
+    *,
+    objective: str = "algebraic_connectivity",
+    pairs: Iterable[tuple[Hashable, Hashable]] | None = None,
+    constraints: Any = None,
+    effort: float = 1.0,
+    rng: Seed = None,
+    time_limit: float | None = None,
+    progress: Progress = False,
+) -> Design:
+    """Choose the edges that connect a graph best within a budget.
+
+    Parameters
+    ----------
+    graph : Graph, networkx.Graph, sparse adjacency matrix or DataFrame
+        The candidate edges, with their weights and costs. Fixed edges are in every answer and cost nothing.
+    budget : float
+        The most that the other chosen edges may cost. With the default costs, how many to add.
+    objective : {"algebraic_connectivity", "total_resistance", "pair_resistance", "spanning_trees"}
+        With ``L`` the weighted Laplacian of the answer: maximise ``lambda_2(L)``; minimise ``n tr(L^+)``; minimise the
+        sum of the effective resistances over `pairs`; or maximise the weighted number of spanning trees to the power
+        ``1 / (n - 1)``.
+    pairs : list of pairs of vertices, optional
+        For ``"pair_resistance"``, whose answer joins these pairs and need not reach other vertices.
+    constraints : scipy.optimize.LinearConstraint or a list of them, optional
+        Rows on ``z``, which has an entry for each edge and includes the fixed ones.
+    effort : float
+        Scales the steps of the search. 0 gives the quickest sound answer.
+    rng : int or numpy.random.Generator, optional
+        The same seed gives the same answer.
+    time_limit : float, optional
+        Seconds, after which the best answer so far is returned.
+    progress : bool or callable
+        True draws a bar. A callable is told the stage, the best value and the bound, and returns True to stop.
+
+    Returns
+    -------
+    Design
+        The chosen edges, their value, and a proven bound on the value of any others.
+
+    Raises
+    ------
+    InfeasibleError
+        If the graph is disconnected, the budget is too small to connect it, or the constraints contradict each other.
+        The message names the components, the least budget or the rows.
+    SearchError
+        If no way was found to join several pairs within the budget, and none was ruled out.
+
+    Examples
+    --------
+    Of the chords of a path, the one that closes it into a ring lowers the total resistance most.
+
+    >>> import specround as sr
+    >>> path, chords = [(0, 1), (1, 2), (2, 3), (3, 4)], [(0, 2), (0, 4), (1, 4)]
+    >>> graph = sr.Graph(path + chords, fixed=[True] * 4 + [False] * 3)
+    >>> design = sr.select_edges(graph, 1, objective="total_resistance")
+    >>> design.indices.tolist(), round(design.value, 9), design.status
+    ([0, 1, 2, 3, 5], 10.0, 'optimal')
+    """
+    with Run(rng, time_limit, progress, effort) as run:
+        problem = as_edge_selection(graph, budget, objective=objective, pairs=pairs, constraints=constraints)
+        skeleton = problem.skeleton(run)
+        problem = problem.in_whole_edges()
+        with run.share(_RELAXATION_SHARE):
+            tol = _QUICK_TOLERANCE / (1 + _TIGHTENING * run.effort)
+            relaxation = relax_edges(problem, tol, _QUICK_STEPS + _STEPS_PER_EFFORT * run.effort, run)
+
+        goal = problem.value_of(
+            problem.value_of(relaxation.bound) * (1 - (OPTIMAL_GAP / 2 if run.effort else _QUICK_GAP))
+        )
+        with run.control() as control:
+            found = kernel.select(
+                problem.model, problem.budget, problem.rows, relaxation.x, skeleton, goal, run.effort, _DENSE, control
+            )
+        if found is None or not problem.affords(problem.cost(found[0])):
+            raise SearchError("no connected answer was found within the budget: the weights may be too far apart")
+        z, value, is_exhaustive = found
+
+    violations = problem.rows.violations(z)
+    return make_design(
+        z,
+        cost=problem.cost(z),
+        value=value,
+        x=relaxation.x,
+        bound=value if is_exhaustive and not violations else relaxation.bound,
+        maximise=problem.maximises,
+        violations=violations,
+        stopped=run.stopped,
+    )

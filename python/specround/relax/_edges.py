@@ -1,0 +1,125 @@
+"""The convex relaxation of edge selection."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from .._base.arguments import Floats, as_number
+from .._base.results import Relaxation
+from .._base.run import Progress, Run, Seed
+from .._convex import Determinant, Dominance, Edges, Piece, Polytope, Trace, maximise
+from .._problems.edges import EdgeSelection, as_edge_selection, components
+from ._polytope import additions
+from ._reweighting import Reweighting
+
+# The interior-point method is for graphs this small, with weights in a range that its dense factors can hold.
+_MOST_DENSE_NODES = 100
+_WIDEST_DENSE_RANGE = 1e6
+# Reweighting takes at most this many steps, and on a graph that fills in at most this many multiply-adds of factoring.
+_MOST_STEPS = 2000
+_MOST_WORK = 1e11
+
+
+def edges(
+    graph: Any,
+    budget: float,
+    *,
+    objective: str = "algebraic_connectivity",
+    pairs: Iterable[tuple[Hashable, Hashable]] | None = None,
+    constraints: Any = None,
+    tol: float = 1e-4,
+    rng: Seed = None,
+    time_limit: float | None = None,
+    progress: Progress = False,
+) -> Relaxation:
+    """Find the best selection in which an edge may be bought in part, for that part of its weight.
+
+    Parameters
+    ----------
+    graph, budget, objective, pairs, constraints
+        As for `specround.select_edges`. Any positive budget connects a connected graph fractionally.
+    tol : float
+        The solver ends once `value` is within this share of `bound`. On a large graph it also ends after 2000 steps,
+        or fewer if the graph's Cholesky factor is nearly dense.
+    rng, time_limit, progress
+        As for every solver.
+
+    Returns
+    -------
+    Relaxation
+        Shares `x` that meet every limit, their `value`, and a `bound` that no selection betters. The bound holds
+        however early the solver stops.
+
+    Raises
+    ------
+    InfeasibleError
+        If no shares connect the graph, or the pairs, or if the constraints contradict each other or the budget.
+
+    Examples
+    --------
+    Three units buy half of each edge of the complete graph on four vertices.
+
+    >>> import itertools, specround as sr
+    >>> relaxation = sr.relax.edges(sr.Graph(itertools.combinations(range(4), 2)), 3)
+    >>> round(relaxation.value, 3)
+    2.0
+    """
+    tol = as_number("tol", tol, strict=True)
+    with Run(rng, time_limit, progress) as run:
+        problem = as_edge_selection(graph, budget, objective=objective, pairs=pairs, constraints=constraints)
+        if problem.budget == 0:
+            problem.skeleton(run)
+        return relax_edges(problem, tol, _MOST_STEPS, run)
+
+
+def relax_edges(problem: EdgeSelection, tol: float, most_steps: float, run: Run) -> Relaxation:
+    """Solves the relaxation of a checked problem whose budget, if it is 0, connects what it must."""
+    fixed = problem.graph.fixed
+    free = problem.free & ((problem.costs == 0) | (problem.budget > 0))
+    polytope = additions(fixed, free.astype(float), problem.costs, problem.budget, problem.rows)
+    if not free.any() or (problem.affords(problem.cost(free)) and not problem.rows.violations(fixed + polytope.upper)):
+        value = problem.model.value(fixed | free)  # No objective is the worse for another edge.
+        return Relaxation(fixed + polytope.upper, value, value)
+
+    solver = Reweighting(problem, polytope, run)
+    if _is_small(problem, polytope) and tol < 1e-3:
+        solver.offer(*_solve_densely(problem, polytope, tol, run))
+    solver.run(tol, min(most_steps, max(most_steps * _MOST_WORK / _MOST_STEPS / problem.model.work, 3)))
+    return solver.result()
+
+
+def _is_small(problem: EdgeSelection, polytope: Polytope) -> bool:
+    graph = problem.graph
+    weights = graph.weights[graph.weights > 0]
+    return (
+        graph.n_nodes <= _MOST_DENSE_NODES
+        and weights.max() <= _WIDEST_DENSE_RANGE * weights.min()
+        and not components(graph, graph.fixed | (polytope.upper > 0)).any()
+    )
+
+
+def _solve_densely(problem: EdgeSelection, polytope: Polytope, tol: float, run: Run) -> tuple[Floats, float]:
+    """The additions, and a bound on their merit, by the interior-point method."""
+    graph = problem.graph
+    unit = graph.weights.max()
+    items = Edges(graph.n_nodes, graph.edges, graph.weights / unit)
+
+    def stop(merit: float, most: float) -> bool:
+        return run.report("relax", *(problem.value_of(unit * level) for level in (merit, most)))
+
+    base = items.matrix(graph.fixed.astype(float))
+    solution = maximise(_piece(problem, items), items, polytope, base=base, tol=tol, stop=stop)
+    return solution.x, unit * solution.bound
+
+
+def _piece(problem: EdgeSelection, items: Edges) -> Piece:
+    if problem.objective == "algebraic_connectivity":
+        return Dominance(items.centring())
+    if problem.objective == "total_resistance":
+        return Trace(problem.graph.n_nodes * items.centring())
+    if problem.objective == "pair_resistance":
+        return Trace(items.between(problem.pairs).matrix(np.ones(len(problem.pairs))))
+    return Determinant()
