@@ -11,9 +11,8 @@ starts    The search at `effort=0.1` from one kind of start alone, as the mean e
           kinds draw their short lists with its help.
 """
 
-from _common import in_new_process, load_pool, main, peak_memory, print_table, read_targets, timed
+from _common import in_new_process, load_pool, main, peak_memory, print_table, read_targets, timed  # isort: skip
 
-# isort: split
 import functools
 
 import numpy as np

@@ -20,7 +20,7 @@ constexpr double kHighestScore = 1e100;
 constexpr double kHighestRandomPrice = 3;
 
 /// The longest times for which an item that has left must stay out, and one that has come stay in.
-constexpr Index kLongestAbsence = 12, kLongestStay = 4;
+constexpr Index kLongestAbsence = 24, kLongestStay = 4;
 
 }  // namespace
 

@@ -7,9 +7,6 @@
 namespace specround::exchange {
 namespace {
 
-/// Scores are blurred by this share, which breaks ties and varies the list from one time to the next.
-constexpr double kBlur = 0.1;
-
 /// Moves the `count` items of least score from `pool` to `list`.
 template <class Score>
 void take_least(std::vector<Index>& pool, Index count, std::vector<Index>& list, Score score) {
@@ -28,12 +25,12 @@ void take_least(std::vector<Index>& pool, Index count, std::vector<Index>& list,
 /// Takes half of the items by their price for each unit of cost, and half by their price net of
 /// what they take from the limits. The first ranking favours cheap items and the second dear ones.
 void take_best(std::vector<Index>& pool, Index count, double sign, const Ledger& ledger, const PoolPrices& prices,
-               Random& random, std::vector<Index>& list) {
+               double blur, Random& random, std::vector<Index>& list) {
   const auto price = [&](Index item) {
     // An item that cannot be removed alone may still be swapped, so all such rank last at random.
     constexpr double kHighest = 1e9;
     const double exact = single_price(prices.leverages[item], prices.slopes[item], sign);
-    return (exact < kHighest ? exact : kHighest) * (1 + kBlur * random.uniform());
+    return (exact < kHighest ? exact : kHighest) * (1 + blur * random.uniform());
   };
   const Index by_ratio = ledger.has_equal_costs() && !ledger.has_rows() ? count : count / 2;
   take_least(pool, by_ratio, list, [&](Index item) {
@@ -63,13 +60,14 @@ std::vector<Index> propose_list(const Ledger& ledger, const PoolPrices& prices, 
       offer(item);
     }
   }
-  take_best(held, options.n_removable, -1, ledger, prices, random, list);
+  const double blur = options.blur * random.uniform() * random.uniform();
+  take_best(held, options.n_removable, -1, ledger, prices, blur, random, list);
   for (const Index item : held) offer(item);  // It may be worth repeating.
 
   const Index length = std::ssize(list) + options.n_addable;
-  take_best(favourites, options.n_addable / 2, 1, ledger, prices, random, list);
+  take_best(favourites, options.n_addable / 2, 1, ledger, prices, blur, random, list);
   others.insert(others.end(), favourites.begin(), favourites.end());
-  take_best(others, length - std::ssize(list), 1, ledger, prices, random, list);
+  take_best(others, length - std::ssize(list), 1, ledger, prices, blur, random, list);
   return list;
 }
 

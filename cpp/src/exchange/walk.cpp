@@ -57,8 +57,9 @@ class Walk {
       if (n_idle > 0) kick();
       descend();
       tabu_search();
+      const double before = best_.value;
       n_idle = close_list() ? 0 : n_idle + 1;
-      ++n_lists;
+      if (!(before / best_.value - 1 > options_.free_progress)) ++n_lists;
     }
     best_.n_moves = n_moves_;
     return std::move(best_);

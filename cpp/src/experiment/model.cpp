@@ -117,7 +117,7 @@ std::unique_ptr<exchange::Objective> Model::objective(const Items& items) const 
     case Criterion::kD:
       return exchange::determinant();
     case Criterion::kE:
-      return exchange::smallest_eigenvalue(root_, {0.4, 0.02});
+      return exchange::smallest_eigenvalue(root_);
     case Criterion::kG:
       return exchange::worst_variance(items);
     default:

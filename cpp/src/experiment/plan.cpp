@@ -12,6 +12,8 @@ constexpr double kWork = 8e8;
 constexpr double kLeastEffort = 0.04, kMostEffort = 1e6;
 // At an effort of 1 the search ends early once so many walks have found the best value.
 constexpr double kAgreement = 5;
+// A walk that gains this share on one list is still in its first descent, which no lack of work should cut short.
+constexpr double kClearProgress = 2e-3;
 // Walks on a problem that is far too small to use up the work.
 constexpr double kMostWalks = 200;
 
@@ -20,7 +22,7 @@ Index whole(double count) { return static_cast<Index>(std::ceil(count)); }
 /// A walk at an effort of 1. D, A and V are their own surrogates, so a long tabu search and a kick serve them. For E
 /// and G each list has a new surrogate, which is kick enough, and what they need is many lists.
 exchange::WalkOptions usual_walk(Criterion criterion) {
-  exchange::WalkOptions walk{.n_removable = Index(96), .n_addable = Index(256)};
+  exchange::WalkOptions walk{.n_removable = 96, .n_addable = 256, .blur = 2.5};
   if (criterion == Criterion::kE || criterion == Criterion::kG) {
     walk.patience = criterion == Criterion::kE ? 10 : 8;
     walk.max_idle_lists = criterion == Criterion::kE ? 40 : 100;
@@ -28,7 +30,7 @@ exchange::WalkOptions usual_walk(Criterion criterion) {
   } else {
     walk.patience = 100;
     walk.max_idle_lists = 10;
-    walk.kick = 6;
+    walk.kick = 10;
   }
   return walk;
 }
@@ -39,6 +41,7 @@ exchange::SearchOptions plan_search(const WorkingSet& set, const Vector& x, doub
   effort = std::min(effort, kMostEffort) + kLeastEffort;
   const Criterion criterion = set.model().criterion();
   exchange::WalkOptions walk = usual_walk(criterion);
+  walk.free_progress = kClearProgress;
   walk.favourites = support_of(x);
   walk.max_idle_lists = whole(walk.max_idle_lists * std::sqrt(effort));
 
@@ -52,8 +55,8 @@ exchange::SearchOptions plan_search(const WorkingSet& set, const Vector& x, doub
   const double moves_a_list = 2.0 * walk.patience;
   const double list_work =
       moves_a_list * move_work + (n_kernels * n * n / 10 + 30) * (set.size() + n_distinct) + 2 * n * n * n + 5e4;
-  // However large the problem, the walks get enough lists to finish their first descent.
-  const double n_lists = std::max(effort * kWork / list_work, 20 + 100 * effort * (walk.kick == 0));
+  // However large the problem, E and G need enough lists to try a range of surrogates.
+  const double n_lists = std::max(effort * kWork / list_work, walk.kick > 0 ? 6 + 14 * effort : 20 + 100 * effort);
   walk.max_lists = whole(n_lists / 2);
   return {.walk = walk,
           .min_walks = 2,
