@@ -11,7 +11,7 @@ from .dense import Floats, whitener_of
 from .items import Items
 from .knapsack import fill
 from .pieces import Dominance, Piece, SmoothPiece
-from .polytope import Polytope
+from .polytope import ROUNDING, Polytope
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,15 @@ class Program:
             return self.level(self.whitener(x))
         except np.linalg.LinAlgError:
             return 0.0
+
+    def is_definite(self, x: Floats) -> bool:
+        """Whether ``S`` is definite by more than rounding could account for."""
+        matrix = self.base + self.matrix(x)
+        try:
+            whitener_of(matrix - np.diag(ROUNDING * len(matrix) * matrix.diagonal()))
+        except np.linalg.LinAlgError:
+            return False
+        return True
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,10 @@ from .dense import Floats
 from .program import Estimate, Program
 from .working_set import WorkingSet
 
+#: The offsets are a mere trace if they cost less than this share of the path's error, of which each variable that is
+#: headed for its bound has an equal part.
+_TRACE = 0.02
+
 
 class Restriction:
     """A program on a working set. Beside `path`, the public attributes are those of the core's ``Restricted``.
@@ -57,6 +61,14 @@ class Restriction:
         rows = np.zeros(len(working.all_rows))
         np.add.at(rows, self._side_rows, self._side_signs * sides)
         return Estimate(np.clip(x, 0.0, self._program.polytope.upper), rows, functions, cones)
+
+    def without_traces(self, x: Floats) -> Floats:
+        """A lifted point, with the items outside at their bounds if the path is taking them there."""
+        if abs(self.costs[-2]) * self.path.x[-2] > _TRACE * self.path.error:
+            return x
+        cleaned = self._vertex.copy()
+        cleaned[self._working.items] = x[self._working.items]
+        return cleaned
 
     def _state_rows(self) -> None:
         """Writes the working rows as ``sides @ x >= limits``: equalities, then lower sides, then upper sides."""

@@ -121,7 +121,7 @@ class _Solver:
             while status is None:
                 outcome = self._follow(restriction.path, accuracy)
                 origin, working.estimate = working.estimate.x, restriction.lift()
-                certificate, whitener, gap = self._assess(working, restriction.path)
+                certificate, whitener, gap = self._assess(working, restriction)
                 status = best.verdict() or self._judge_round(working, outcome, gap)
                 error = self._error(restriction.path)
                 if outcome == "reached" and (gap <= 2 * error + self._tol / 2 or working.is_everything):
@@ -154,18 +154,25 @@ class _Solver:
     def _error(self, path: kernel.Path) -> float:
         return path.error / max(abs(path.objective), self._best.negligible)
 
-    def _assess(self, working: WorkingSet, path: kernel.Path) -> tuple[Certificate, Floats, float]:
+    def _assess(self, working: WorkingSet, restriction: Restriction) -> tuple[Certificate, Floats, float]:
         """Measures the estimate against the whole program. Returns its certificate, whitener and gap."""
-        program, polytope, x = self._program, self._program.polytope, working.estimate.x
+        program, x = self._program, self._candidate(working.estimate.x, restriction)
         missed = self._separate(x) if self._separate else None
         if missed is not None:
             working.add_rows(missed)
-        factor, weight = path.cut()
+        factor, weight = restriction.path.cut()
         certificate = certify(program, factor, weight / working.unit, working.all_rows, working.estimate.rows)
-        if program.costs is None and len(polytope.rows) == 0 and polytope.costs @ x > polytope.budget:
-            x = x * (polytope.budget / (polytope.costs @ x))
         whitener = program.whitener(x)
         return certificate, whitener, self._best.offer(x, program.level(whitener), working.all_rows, certificate.bound)
+
+    def _candidate(self, x: Floats, restriction: Restriction) -> Floats:
+        """The estimate as an answer: sparse for a least cost, and within the budget for a greatest level."""
+        program, polytope = self._program, self._program.polytope
+        if program.costs is not None:
+            sparse = restriction.without_traces(x)
+            return sparse if program.is_definite(sparse) else x
+        spent = polytope.costs @ x
+        return x * (polytope.budget / spent) if spent > polytope.budget and len(polytope.rows) == 0 else x
 
     def _judge_round(self, working: WorkingSet, outcome: _Outcome, gap: float) -> Status | None:
         """Widens the working set after a slow round, and ends the solve after many."""
