@@ -18,12 +18,15 @@ _REFUTATION = 1e-9
 
 @dataclass(frozen=True)
 class Certificate:
-    """A bound on the optimum, each item's reduced cost, and its gain: the same negated and relative to its terms.
+    """A bound on the optimum, and each item's score, reduced cost and gain.
+
+    The gain is the reduced cost, negated and relative to its terms.
 
     The bound is negative for a greatest level, or infinite for a least cost, if no point is feasible.
     """
 
     bound: float
+    scores: Floats
     reduced_costs: Floats
     gains: Floats
 
@@ -53,7 +56,7 @@ def certify(program: Program, factor: Floats, weight: float, rows: Rows, multipl
     else:
         bound, prices = _least_cost(safe_scores, program.costs, weight, in_hand, polytope.upper), program.costs
         sizes = sizes + prices
-    return Certificate(bound, prices - scores, (scores - prices) / np.maximum(sizes, np.finfo(float).tiny))
+    return Certificate(bound, scores, prices - scores, (scores - prices) / np.maximum(sizes, np.finfo(float).tiny))
 
 
 def _least_cost(scores: Floats, costs: Floats, weight: float, in_hand: float, upper: Floats) -> float:

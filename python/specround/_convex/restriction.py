@@ -17,7 +17,7 @@ _TRACE = 0.02
 class Restriction:
     """A program on a working set. Beside `path`, the public attributes are those of the core's ``Restricted``.
 
-    Each item outside the set is written as its nearer bound plus an offset, and one more variable scales all the
+    Each item outside the set is written as a bound plus an offset, and one more variable scales all the
     offsets at once. It keeps the last point within reach and the matrix definite, and where the solution is spread
     evenly over more items than fit, it finds that solution. A last variable is the rise of the level.
     """
@@ -26,7 +26,7 @@ class Restriction:
         """Restricts the program near the working set's estimate, moved inward by the share `margin`."""
         self._program, self._working = program, working
         x, upper, inside = working.estimate.x, program.polytope.upper, working.items
-        self._vertex = np.where(x > upper / 2, upper, 0.0)
+        self._vertex = working.vertex.copy()
         self._offsets = x - self._vertex + margin / (len(inside) + 2) * (program.centre - x)
         self._vertex[inside] = self._offsets[inside] = 0.0
         reach = (np.abs(self._offsets) / np.maximum(upper, np.finfo(float).tiny)).max()
@@ -47,7 +47,8 @@ class Restriction:
 
     def _open(self, margin: float) -> kernel.Path:
         working, estimate, costs = self._working, self._working.estimate, self._program.costs
-        x = np.append((1 - margin) * estimate.x[working.items] + margin * working.even_weights(), [1.0, margin / 10])
+        weights = (1 - margin) * estimate.x[working.items] + margin * working.even_weights()
+        x = np.append(weights, [min(1.0, (1 - margin) * self.upper[-2]), margin / 10])
         scalars = np.concatenate([estimate.rows[self._side_rows] * self._side_signs, *estimate.functions])
         return kernel.Path(self, x, scalars, estimate.cones, margin, 0.0 if costs is None else costs @ self._vertex)
 

@@ -38,8 +38,10 @@ _ROUND_STEPS, _DIVERGED = 30, 1e9
 _MARGIN = 0.6
 _MARGIN_RANGE = 1e-6, 0.5
 _FIRST_MARGIN = 0.3
-#: A round is slow if it leaves more than this share of the least gap so far. So many in a row end the solve.
-_SLOW, _PATIENCE = 0.7, 12
+#: A round is slow, or idle, if it leaves more than this share of the least gap so far.
+_SLOW, _IDLE = 0.7, 0.95
+#: This many idle rounds in a row end the solve.
+_PATIENCE = 10
 #: Tried in turn for the support of the answer; see `WorkingSet.unsettled`.
 _LENIENCIES = 1.0, 1e2, 1e4
 
@@ -131,7 +133,7 @@ class _Solver:
                     working.retreat(origin, certificate.gains, whitener)
                     restriction, accuracy = Restriction(program, working, _FIRST_MARGIN), _FIRST_ACCURACY
                 elif status is None:
-                    working.revise(certificate.gains, whitener)
+                    working.revise(certificate, whitener)
                     restriction = Restriction(program, working, float(np.clip(_MARGIN * gap, *_MARGIN_RANGE)))
                     accuracy = max(min(_ROUND_ACCURACY * gap, 2 * _FIRST_ACCURACY), self._tol / 2) / 2**self._n_idle
         except (np.linalg.LinAlgError, kernel.Breakdown):
@@ -175,12 +177,11 @@ class _Solver:
         return x * (polytope.budget / spent) if spent > polytope.budget and len(polytope.rows) == 0 else x
 
     def _judge_round(self, working: WorkingSet, outcome: _Outcome, gap: float) -> Status | None:
-        """Widens the working set after a slow round, and ends the solve after many."""
-        is_slow = not gap < _SLOW * self._least_gap
-        self._least_gap = min(self._least_gap, gap)
-        self._n_idle = self._n_idle + 1 if is_slow else 0
-        if is_slow:
+        """Widens the working set after a slow round, and ends the solve after many idle ones."""
+        if not gap < _SLOW * self._least_gap:
             working.widen()
+        self._n_idle = 0 if gap < _IDLE * self._least_gap else self._n_idle + 1
+        self._least_gap = min(self._least_gap, gap)
         return "stopped" if outcome == "stopped" else "stalled" if self._n_idle >= _PATIENCE else None
 
     def _solution(self, status: Status, working: WorkingSet | None, certificate: Certificate | None) -> Solution:

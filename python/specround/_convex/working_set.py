@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from .certificate import Certificate
 from .dense import EPSILON, Floats, Indices, largest
+from .knapsack import pack
 from .pieces import SmoothPiece, Variances
 from .program import Estimate, Program
 from .rows import Rows
@@ -35,6 +37,7 @@ class WorkingSet:
     """The part of a program that is in doubt, and the latest estimate of the solution.
 
     `items` and `rows` are positions, the latter in `all_rows`. `functions` has positions for each smooth piece.
+    `vertex` gives each item outside the bound for which it is headed.
     """
 
     def __init__(self, program: Program, hint: Floats | None) -> None:
@@ -53,6 +56,7 @@ class WorkingSet:
         #: Levels are measured in this unit, which brings the objective near 1.
         self.unit = program.level(whitener) if program.costs is None else 1.0
         self.estimate = self._first_estimate(x, whitener)
+        self.vertex = _nearest_vertex(x, upper)
 
     def add_rows(self, rows: Rows) -> None:
         """Adds rows to the program. `revise` takes them in."""
@@ -73,14 +77,16 @@ class WorkingSet:
             and all(len(listed) == len(piece.probes) for piece, listed in pieces if isinstance(piece, Variances))
         )
 
-    def revise(self, gains: Floats, whitener: Floats) -> None:
+    def revise(self, certificate: Certificate, whitener: Floats) -> None:
         """Lets go of what is settled, and takes in what is wrong or nearly so.
 
-        `gains` are the items' reduced costs, negated and relative to their terms. `whitener` is that of the estimate.
+        `whitener` is that of the estimate.
         """
-        kept = self.unsettled(gains)
+        kept = self.unsettled(certificate.gains)
+        room = self._room(len(kept))
         self._revise_rows()
-        self._take_in(kept, gains, whitener, self._room(len(kept)))
+        self._aim(certificate.scores, room)
+        self._take_in(kept, certificate.gains, whitener, room)
         for place, piece in enumerate(self._program.smooth):
             if isinstance(piece, Variances):
                 self._revise_probes(place, piece, whitener)
@@ -93,6 +99,7 @@ class WorkingSet:
         self._revise_rows()
         self._take_in(self.items, gains, whitener, self._room(2 * len(self.items)))
         self.estimate = self._first_estimate(x, whitener)
+        self.vertex = _nearest_vertex(x, self._program.polytope.upper)
 
     def unsettled(self, gains: Floats, leniency: float = 1.0) -> Indices:
         """The working items that are farther from their bounds than their reduced costs are from 0.
@@ -125,10 +132,23 @@ class WorkingSet:
         loads = [piece.loads(whitener)[listed] for piece, listed in pieces]
         return Estimate(x, rows, [load / load.sum() for load in loads], cones)
 
+    def _aim(self, scores: Floats, room: int) -> None:
+        """Sends the items outside to their nearer bounds.
+
+        But where far more are at the wrong bound than there is room for, they head for the optimum of the linear model
+        together, which is a step of Frank and Wolfe's method.
+        """
+        polytope = self._program.polytope
+        self.vertex = _nearest_vertex(self.estimate.x, polytope.upper)
+        if self._program.costs is None and np.count_nonzero(self.vertex) > room:
+            best = _nearest_vertex(pack(scores, polytope.costs, polytope.budget, polytope.upper), polytope.upper)
+            if np.count_nonzero(best != self.vertex) > 2 * room:
+                self.vertex = best
+
     def _take_in(self, kept: Indices, gains: Floats, whitener: Floats, room: int) -> None:
         x, upper = self.estimate.x, self._program.polytope.upper
         kept = kept[largest(np.minimum(x[kept], upper[kept] - x[kept]), self._most * 3 // 4)]
-        is_full = x > upper / 2
+        is_full = self.vertex > 0
         merits = np.where(upper > 0, np.where(is_full, -gains, gains), -np.inf)
         merits[kept] = -np.inf
         added = choose(self._program.items, merits, min(room, self._most - len(kept)), kept, whitener)
@@ -168,6 +188,10 @@ class WorkingSet:
 
     def _room(self, n_kept: int) -> int:
         return min(int(max(self._appetite * self._batch, _INTAKE * n_kept)), self._most // 2)
+
+
+def _nearest_vertex(x: Floats, upper: Floats) -> Floats:
+    return np.where(x > upper / 2, upper, 0.0)
 
 
 def _worst_functions(piece: SmoothPiece, whitener: Floats, count: int) -> Indices:

@@ -16,7 +16,7 @@ class Determinant(SmoothPiece):
         return float(np.exp(-2 * np.log(whitener.diagonal()).mean()))
 
     def ascent(self, whitener: Floats) -> tuple[Floats, float]:
-        return whitener, 1.0
+        return whitener * np.sqrt(self.value(whitener) / len(whitener)), 1.0
 
     def compiled(self, functions: Indices) -> kernel.SmoothPiece:
         return kernel.determinant()

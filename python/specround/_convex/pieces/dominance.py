@@ -7,6 +7,9 @@ import numpy as np
 from ..dense import Floats, root
 from .piece import Piece
 
+#: The power of the mean that stands in for the least eigenvalue at the start.
+_SHARPNESS = 4
+
 
 class Dominance(Piece):
     """The largest ``t`` with ``S >= t M``, for a semidefinite ``M`` that is not zero.
@@ -23,7 +26,9 @@ class Dominance(Piece):
         return float(1 / np.linalg.eigvalsh(images.T @ images)[-1])
 
     def ascent(self, whitener: Floats) -> tuple[Floats, float]:
-        # The gradient of tr((M S^-1)^2), in which the least eigenvalues weigh most.
+        # The gradient of a power mean of the eigenvalues of S against M, in which the least weigh most.
         images = whitener.T @ self.root
-        images /= np.abs(images).max()
-        return whitener @ (images @ images.T), 1 / 3
+        loads, axes = np.linalg.eigh(images @ images.T)
+        powers = np.maximum(loads / loads[-1], 0.0) ** _SHARPNESS
+        mean = 1 / (loads[-1] * powers.sum() ** (1 / _SHARPNESS))
+        return whitener @ (axes * np.sqrt(mean * powers / powers.sum())), 1 / (_SHARPNESS + 1)

@@ -23,7 +23,7 @@ class Piece(ABC):
 
     @abstractmethod
     def ascent(self, whitener: Floats) -> tuple[Floats, float]:
-        """A guide for the start: a factor of a smoothed gradient, of any scale, and a power.
+        """A guide for the start: a factor of the gradient of a smooth piece that is like this one, and a power.
 
         Multiplying each weight by its item's derivative, to that power, improves the weights.
         """

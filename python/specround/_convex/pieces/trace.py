@@ -20,7 +20,7 @@ class Trace(SmoothPiece):
 
     def ascent(self, whitener: Floats) -> tuple[Floats, float]:
         images = whitener.T @ self._root
-        return whitener @ (images / np.abs(images).max()), 0.5
+        return whitener @ (images / np.square(images).sum()), 0.5
 
     def compiled(self, functions: Indices) -> kernel.SmoothPiece:
         return kernel.trace(self._root)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..._core import convex as kernel
 from ..dense import Floats, Indices
 from ..items import Items
+from .determinant import Determinant
 from .piece import SmoothPiece
 
 
@@ -30,7 +31,7 @@ class Variances(SmoothPiece):
 
     def ascent(self, whitener: Floats) -> tuple[Floats, float]:
         # By Kiefer and Wolfowitz's theorem the determinant is a good stand-in.
-        return whitener, 1.0
+        return Determinant().ascent(whitener)
 
     def compiled(self, functions: Indices) -> kernel.SmoothPiece:
         return kernel.variances(self.probes.dense(functions) / np.sqrt(self._limits[functions, None]))
