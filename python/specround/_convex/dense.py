@@ -34,7 +34,7 @@ def compressed(factor: Floats) -> Floats:
     """A factor of ``factor @ factor.T`` with no more columns than rows."""
     if factor.shape[1] <= factor.shape[0]:
         return factor
-    return np.asarray(np.linalg.qr(factor.T, mode="r").T, dtype=float)
+    return np.asarray(np.linalg.qr(factor.T, mode="r")).T
 
 
 def squared_norms(rows: Floats) -> Floats:

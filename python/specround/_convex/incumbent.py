@@ -30,7 +30,7 @@ class Incumbent:
         self._program, self._tol = program, tol
         self.x, self.violation = program.centre, np.inf
         if program.costs is None:
-            self.value, self.bound, self.negligible = 0.0, np.inf, np.finfo(float).tiny
+            self.value, self.bound, self.negligible = 0.0, np.inf, float(np.finfo(float).tiny)
             self._allowed = _FEASIBLE
         else:
             paid = program.costs[program.costs > 0]

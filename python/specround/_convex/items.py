@@ -26,7 +26,7 @@ class Items(ABC):
 
     @abstractmethod
     def take(self, indices: Indices) -> Items:
-        """Return some of the items."""
+        """Some of the items."""
 
     @abstractmethod
     def dense(self, indices: Indices) -> Floats:
@@ -34,11 +34,11 @@ class Items(ABC):
 
     @abstractmethod
     def matrix(self, x: Floats) -> Floats:
-        """Return ``M(x) = sum x_i v_i v_i^T``; the weights may have either sign."""
+        """``M(x) = sum x_i v_i v_i^T``; the weights may have either sign."""
 
     @abstractmethod
     def forms(self, factor: Floats) -> Floats:
-        """Return ``v_i^T Y v_i`` for every item, where ``Y = factor @ factor.T``."""
+        """``v_i^T Y v_i`` for every item, where ``Y = factor @ factor.T``."""
 
     @abstractmethod
     def crowding(self, queue: Indices, anchors: Indices, whitener: Floats) -> Indices:
@@ -132,15 +132,15 @@ class Edges(Items):
         return len(self._ends)
 
     def reduce(self, matrix: Floats) -> Floats:
-        """Drop the grounded rows and columns of a matrix on all vertices."""
+        """Drops the grounded rows and columns of a matrix on all vertices."""
         return np.asarray(matrix, dtype=float)[np.ix_(self._free, self._free)]
 
     def centring(self) -> Floats:
-        """Return the reduced ``I - J/n``, against which ``lambda_2`` and ``tr L^+`` are read."""
+        """The reduced ``I - J/n``, against which ``lambda_2`` and ``tr L^+`` are read."""
         return np.eye(self.dimension) - 1 / self._n_nodes
 
     def between(self, pairs: ArrayLike) -> Edges:
-        """Return unit edges between pairs of vertices, in the same coordinates."""
+        """Unit edges between pairs of vertices, in the same coordinates."""
         return Edges(self._n_nodes, pairs, 1.0, self._grounded)
 
     def take(self, indices: Indices) -> Edges:

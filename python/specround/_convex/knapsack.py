@@ -28,7 +28,7 @@ def most_packed(scores: Floats, costs: Floats, budget: float, upper: Floats) -> 
 
 def cover_price(scores: Floats, costs: Floats, need: float, upper: Floats) -> float:
     """The cost per score of the marginal item of the cheapest ``scores @ x >= need``, or else of the last item."""
-    need -= np.maximum(scores, 0.0) @ np.where(costs == 0, upper, 0.0)
+    need -= float(np.maximum(scores, 0.0) @ np.where(costs == 0, upper, 0.0))
     ratios = np.where(upper > 0, _ratios(scores, costs), 0.0)
     if need <= 0 or not ratios.max(initial=0.0) > 0:
         return 0.0

@@ -97,14 +97,14 @@ class Polytope:
         return Polytope(upper, self.costs, self.budget, self.rows)
 
     def bound(self, scores: Floats, multipliers: Floats | None = None) -> float:
-        """Return an upper bound on ``scores @ x``, which is valid whatever the multipliers.
+        """An upper bound on ``scores @ x``, which is valid whatever the multipliers.
 
         The rows move into the objective, and what remains is a knapsack, bounded by its dual.
         """
         return self._lagrangian(scores, multipliers, ROUNDING)
 
     def maximise(self, scores: Floats) -> LinearOptimum:
-        """Maximise ``scores @ x`` over a polytope that is not empty."""
+        """Maximises ``scores @ x`` over a polytope that is not empty."""
         if len(self.rows) == 0:
             x, multipliers = pack(scores, self.costs, self.budget, self.upper), np.empty(0)
         else:
@@ -113,7 +113,7 @@ class Polytope:
         return LinearOptimum(x, self.bound(scores, multipliers), multipliers)
 
     def contradiction(self) -> Contradiction | None:
-        """Return rows that provably leave the polytope empty, if there are any."""
+        """Rows that provably leave the polytope empty, if there are any."""
         rows = self._refuted_rows()
         if rows is None:
             return None
@@ -128,7 +128,7 @@ class Polytope:
         return Contradiction(rows, without_budget is None)
 
     def _refuted_rows(self) -> Indices | None:
-        """Return the rows of a Farkas certificate: multipliers that bound 0 by less than 0."""
+        """The rows of a Farkas certificate: multipliers that bound 0 by less than 0."""
         if len(self.rows) == 0:
             return None
         crossed = np.flatnonzero(self.rows.lower > self.rows.upper)

@@ -55,7 +55,7 @@ class Program:
         return self.items.matrix(self.centre)
 
     def matrix(self, x: Floats) -> Floats:
-        """Returns ``M(x)``, without a pass over the items if all but a few weights are a multiple of the centre."""
+        """``M(x)``, without a pass over the items if all but a few weights are a multiple of the centre."""
         ratios = np.divide(x, self.centre, out=np.zeros(len(x)), where=self.centre > 0)
         sample = np.sort(ratios[:: len(x) // 9 + 1])
         common = sample[len(sample) // 2]
@@ -65,15 +65,15 @@ class Program:
         return common * self._centre_matrix + self.items.take(others).matrix((x - common * self.centre)[others])
 
     def whitener(self, x: Floats) -> Floats:
-        """Returns a whitener of ``S``. Raises `LinAlgError` if it is singular."""
+        """A whitener of ``S``. Raises `LinAlgError` if it is singular."""
         return whitener_of(self.base + self.matrix(x))
 
     def level(self, whitener: Floats) -> float:
-        """Returns the least piece."""
+        """The least piece."""
         return min(piece.value(whitener) for piece in self.pieces)
 
     def level_at(self, x: Floats) -> float:
-        """Returns the least piece at `x`, or 0 if ``S`` is singular."""
+        """The least piece at `x`, or 0 if ``S`` is singular."""
         try:
             return self.level(self.whitener(x))
         except np.linalg.LinAlgError:

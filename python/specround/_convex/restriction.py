@@ -50,7 +50,8 @@ class Restriction:
         weights = (1 - margin) * estimate.x[working.items] + margin * working.even_weights()
         x = np.append(weights, [min(1.0, (1 - margin) * self.upper[-2]), margin / 10])
         scalars = np.concatenate([estimate.rows[self._side_rows] * self._side_signs, *estimate.functions])
-        return kernel.Path(self, x, scalars, estimate.cones, margin, 0.0 if costs is None else costs @ self._vertex)
+        in_hand = 0.0 if costs is None else float(costs @ self._vertex)
+        return kernel.Path(self, x, scalars, estimate.cones, margin, in_hand)
 
     def lift(self) -> Estimate:
         """Where the path has got to, in terms of the whole program."""

@@ -44,11 +44,11 @@ class Rows:
         return Rows(matrix, lower, upper)
 
     def take(self, indices: Indices) -> Rows:
-        """Return some of the rows."""
+        """Some of the rows."""
         return Rows(self.matrix[indices], self.lower[indices], self.upper[indices])
 
     def columns(self, indices: Indices) -> Floats:
-        """Return some columns as a dense matrix."""
+        """Some columns as a dense matrix."""
         part = self.matrix[:, indices]
         dense: Floats = part.toarray() if sparse.issparse(part) else part
         return dense
@@ -66,17 +66,17 @@ class Rows:
         return abs(self.matrix)
 
     def admissible(self, multipliers: Floats) -> Floats:
-        """Set to zero the multipliers that press on a side that is absent."""
+        """Sets to zero the multipliers that press on a side that is absent."""
         sides = np.where(multipliers > 0, self.lower, self.upper)
         return np.where(np.isfinite(sides), multipliers, 0.0)
 
     def implied(self, multipliers: Floats) -> Floats:
-        """Return each row's term of the right side that admissible multipliers imply."""
+        """Each row's term of the right side that admissible multipliers imply."""
         sides = np.where(multipliers > 0, self.lower, np.where(multipliers < 0, self.upper, 0.0))
         return multipliers * sides
 
     def excess(self, x: Floats) -> Floats:
-        """Return by how much each row is missed, relative to its terms; negative where slack."""
+        """By how much each row is missed, relative to its terms; negative where slack."""
         activity = self.matrix @ x
         missed = np.maximum(self.lower - activity, activity - self.upper)
         excess: Floats = missed / self.scales(x)

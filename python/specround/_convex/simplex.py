@@ -42,12 +42,12 @@ class Simplex:
         self._append(sparse.hstack([identity, -identity]), np.full(self._n_elastic, np.inf))
 
     def least_violation(self) -> tuple[Floats, Floats]:
-        """Return a point of least total violation, and the rows' multipliers there."""
+        """A point of least total violation, and the rows' multipliers there."""
         self._set_elastic(cost=1.0, upper=np.full(self._n_elastic, np.inf))
         return self._minimise(np.zeros(len(self._upper)))
 
     def maximise(self, scores: Floats) -> tuple[Floats, Floats]:
-        """Return a maximiser among the points of least violation, and the rows' multipliers."""
+        """A maximiser among the points of least violation, and the rows' multipliers."""
         self.least_violation()
         violations = np.array(self._highs.getSolution().col_value[: self._n_elastic])
         self._set_elastic(cost=0.0, upper=np.maximum(violations, 0.0))

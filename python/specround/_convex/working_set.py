@@ -174,7 +174,7 @@ class WorkingSet:
         old, multipliers, loads = self.functions[place], self.estimate.functions[place], piece.loads(whitener)
         loads = loads / (loads[old].max() if self._program.costs is None else 1.0)
         slacks = 1 - loads[old]
-        n_unsettled = np.count_nonzero(_DOUBT * self._appetite * multipliers > multipliers.mean() * slacks)
+        n_unsettled = int(np.sum(_DOUBT * self._appetite * multipliers > multipliers.mean() * slacks))
         room = self._room(n_unsettled)
         # Some probes that are slack stay too: where the optimum is not unique, they are slack because they are here.
         stays = largest(
