@@ -1,7 +1,9 @@
 #include <pybind11/stl.h>
 
 #include "bindings.hpp"
+#include "items/rows.hpp"
 #include "rounding/pipeline.hpp"
+#include "rounding/swap.hpp"
 
 namespace specround::bindings {
 namespace {
@@ -28,6 +30,16 @@ void define(py::module_& module) {
   module.def("round_graph", [](const Graph& graph, const Array<double>& x, const RoundingOptions& options,
                                const RoundingTuning& tuning, const Control& control) {
     return to_tuple(without_gil([&] { return round_graph(graph, as_span(x), options, tuning, control); }));
+  });
+  module.def("count_draws", [](const Array<double>& vectors, const Array<double>& x, const Array<Index>& start,
+                               double eps, Index max_pending, Index n_moves, Index n_draws, std::uint64_t seed) {
+    Monitor monitor({});
+    Random random(seed);
+    const Rows rows(as_matrix(vectors));
+    const auto [z, draws] =
+        count_draws({rows, as_vector(as_span(x)), monitor}, {.eps = eps, .max_pending = max_pending}, to_vector(start),
+                    n_moves, n_draws, random, monitor);
+    return py::make_tuple(to_array(z), to_array(draws));
   });
 }
 

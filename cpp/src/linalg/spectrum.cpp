@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <stdexcept>
 #include <utility>
 
@@ -12,6 +13,8 @@ namespace {
 
 // The barrier is in place when a Newton step would change G by less than this share.
 constexpr double kBarrierTolerance = 1e-7;
+// Or when the shift has no digits left for the step.
+constexpr double kUlps = 4 * std::numeric_limits<double>::epsilon();
 // From so near, the next Newton step is within that tolerance, and the traces follow it by their Taylor series.
 constexpr double kLastStep = 3e-4;
 constexpr int kMaxNewtonSteps = 100;
@@ -95,7 +98,7 @@ bool Spectrum::converge() {
     const double least_gap = 1 / std::cbrt(third);
     const double step = std::min(second / third * (1 - (std::sqrt(second) / alpha_)), 0.9 * least_gap);
     const double shift = resolvent_.shift() + step;
-    if (std::abs(step) <= kBarrierTolerance * least_gap) return true;
+    if (std::abs(step) <= std::max(kBarrierTolerance * least_gap, kUlps * std::abs(shift))) return true;
     if (std::abs(step) <= kLastStep * least_gap && resolvent_.nudge_to(shift)) return true;
     if (!lift_poles_near(shift) || !resolvent_.move_to(shift)) return false;
   }

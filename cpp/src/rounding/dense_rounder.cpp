@@ -6,6 +6,9 @@
 namespace specround {
 namespace {
 
+// Up to this greatest eigenvalue, a decomposition finds the least to about 1e-10.
+constexpr double kResolvedRange = 1e6;
+
 class DenseRounder final : public Rounder {
  public:
   DenseRounder(const Items& items, const RoundingTask& task) : task_(task), fractional_(items, task.x, task.monitor) {}
@@ -23,8 +26,17 @@ class DenseRounder final : public Rounder {
 
   Extremes certify(const Counts& z) override {
     if (fractional_.rank() == 0) return {};
-    const Vector values = eigenvalues(mapped_gram(fractional_.items, fractional_.map, as_weights(z), task_.monitor));
-    return {.lower = values.minCoeff(), .upper = values.maxCoeff()};
+    const auto& [items, x, map] = fractional_;
+    const Vector weights = as_weights(z);
+    const Vector values = eigenvalues(mapped_gram(items, map, weights, task_.monitor));
+    const double upper = values.maxCoeff();
+    if (upper <= kResolvedRange) return {.lower = values.minCoeff(), .upper = upper};
+
+    // The least eigenvalue is lost in the rounding error of the greatest, so find it as the greatest of the reverse
+    // pencil.
+    const Fractional reverse(items, weights, task_.monitor);
+    if (reverse.rank() < fractional_.rank()) return {.lower = 0, .upper = upper};
+    return {.lower = 1 / eigenvalues(mapped_gram(items, reverse.map, x, task_.monitor)).maxCoeff(), .upper = upper};
   }
 
  private:

@@ -1,7 +1,5 @@
 #include "rounding/sampler.hpp"
 
-#include <algorithm>
-
 namespace specround {
 namespace {
 
@@ -9,22 +7,15 @@ namespace {
 constexpr Index kLeverageBatchFactor = 4;
 constexpr Index kScoredTogether = 8;
 
-Vector whitened_norms(const Items& items, const Matrix& map, ConstVectorRef x, Monitor& monitor) {
-  const std::vector<Index> support = support_of(x);
-  Vector norms = Vector::Zero(x.size());
-  norms(support) = mapped_norms(items, map, support, monitor);
-  return norms;
-}
-
 }  // namespace
 
-Sampler::Sampler(const Items& items, const Spectrum& spectrum, const Counts& chosen, ConstVectorRef x, double k,
-                 Index batch, Random& random, Monitor& monitor)
+Sampler::Sampler(const Items& items, const Spectrum& spectrum, const Counts& chosen, ConstVectorRef x,
+                 const Vector& norms, double k, Index batch, Random& random)
     : spectrum_(spectrum),
       chosen_(chosen),
       k_(k),
       random_(random),
-      norms_(whitened_norms(items, spectrum.map(), x, monitor)),
+      norms_(norms),
       by_slack_(
           items, spectrum, (x.array() > 0).select(1 - x.array(), 0), [&chosen](Index i) { return chosen[i] != 0; },
           batch, Random(random.bits())),

@@ -16,9 +16,10 @@ class Sampler {
     Proposals* source;
   };
 
-  /// Refers to the items, the spectrum of the chosen ones, and `chosen`. `k` is the paper's common denominator.
-  Sampler(const Items& items, const Spectrum& spectrum, const Counts& chosen, ConstVectorRef x, double k, Index batch,
-          Random& random, Monitor& monitor);
+  /// Refers to the items, the spectrum of the chosen ones, `chosen`, and the whitened |v_i|^2.
+  /// `k` is the paper's common denominator.
+  Sampler(const Items& items, const Spectrum& spectrum, const Counts& chosen, ConstVectorRef x, const Vector& norms,
+          double k, Index batch, Random& random);
 
   /// Each chosen i with s_i < 1/2, with probability (1 - x_i) (1 - s_i) / k.
   std::optional<Choice> removal();
@@ -32,7 +33,7 @@ class Sampler {
   const Counts& chosen_;
   double k_;
   Random& random_;
-  Vector norms_;  // |v_i|^2, whitened.
+  const Vector& norms_;
   Proposals by_slack_, by_weight_, by_leverage_;
 };
 

@@ -10,40 +10,77 @@
 namespace specround {
 namespace {
 
-constexpr Index kIdleIterationsBetweenPolls = 256;
+// An item with x_i = 1e-17 can be 1e17 times the size of M(x), and would leave no digits for the other eigenvalues. In
+// the spectrum it counts as no larger than this, which understates M(z) and changes the law by about the reciprocal.
+constexpr double kLargestItem = 1e7;
 
-// Only `n_items` of the items take part, and the others have x = 0.
-Sample swap_process(const Fractional& fractional, Index n_items, const SwapOptions& options, Random& random,
-                    Monitor& monitor) {
-  const auto& [items, x, map] = fractional;
-  const auto n = static_cast<double>(fractional.rank());
-  const double alpha = std::sqrt(n) / options.eps;
-  const double k = static_cast<double>(n_items) + (2 * n / options.eps);
-  const double goal = options.goal();
+Vector whitened_norms(const Items& items, const Matrix& map, ConstVectorRef x, Monitor& monitor) {
+  const std::vector<Index> support = support_of(x);
+  Vector norms = Vector::Zero(x.size());
+  norms(support) = mapped_norms(items, map, support, monitor);
+  return norms;
+}
 
-  Sample sample{.z = sample_independently(x, random)};
-  if (n == 0) return sample;
-  const Index max_pending = options.max_pending.value_or(Spectrum::best_max_pending(fractional.rank()));
-  Spectrum spectrum(mapped_gram(items, map, as_weights(sample.z), monitor), map, alpha, max_pending);
-  if (spectrum.reaches(goal)) return sample;
-  Sampler sampler(items, spectrum, sample.z, x, k, 1 + (max_pending / 4), random, monitor);
+// The state of the process at a sample, which it refers to. Only `n_items` of the items take part; the others have x =
+// 0.
+class Process {
+ public:
+  Process(const Fractional& fractional, Index n_items, const SwapOptions& options, Sample& sample, Random& random,
+          Monitor& monitor)
+      : n_(static_cast<double>(fractional.rank())),
+        max_pending_(options.max_pending.value_or(Spectrum::best_max_pending(fractional.rank()))),
+        sample_(sample),
+        norms_(whitened_norms(fractional.items, fractional.map, fractional.x, monitor)),
+        caps_((kLargestItem / norms_.array()).min(1.0)),
+        spectrum_(mapped_gram(fractional.items, fractional.map, as_weights(sample.z).cwiseProduct(caps_), monitor),
+                  fractional.map,
+                  /*alpha=*/std::sqrt(n_) / options.eps, max_pending_),
+        sampler_(fractional.items, spectrum_, sample.z, fractional.x, norms_,
+                 /*k=*/static_cast<double>(n_items) + (2 * n_ / options.eps), 1 + (max_pending_ / 4), random) {}
 
-  const auto move = [&](const Sampler::Choice& choice, int sign) {
-    spectrum.update(choice.source->coordinates().col(0), sign);
-    sample.z[choice.item] += sign;
-    ++sample.n_moves;
-  };
-  while (true) {
-    ++sample.n_iter;
-    const auto removal = sampler.removal();
-    const auto addition = sampler.addition();
+  [[nodiscard]] bool reaches(double goal) { return spectrum_.reaches(goal); }
+  [[nodiscard]] Sampler& sampler() { return sampler_; }
+
+  // Draws a removal and an addition, either of which may be nothing, and makes them. True if it added.
+  bool iterate() {
+    ++sample_.n_iter;
+    const auto removal = sampler_.removal();
+    const auto addition = sampler_.addition();
     if (addition) move(*addition, +1);
     if (removal) move(*removal, -1);
-    if (addition || removal) spectrum.place_barrier();
-    if (addition && spectrum.reaches(goal)) return sample;
-    if ((addition || sample.n_iter % kIdleIterationsBetweenPolls == 0) && monitor.should_stop()) break;
+    if (addition || removal) spectrum_.place_barrier();
+    return addition.has_value();
   }
-  sample.z = round_up(x);
+
+ private:
+  void move(const Sampler::Choice& choice, int sign) {
+    spectrum_.update(std::sqrt(caps_[choice.item]) * choice.source->coordinates().col(0), sign);
+    sample_.z[choice.item] += sign;
+    ++sample_.n_moves;
+  }
+
+  double n_;
+  Index max_pending_;
+  Sample& sample_;
+  Vector norms_, caps_;
+  Spectrum spectrum_;
+  Sampler sampler_;
+};
+
+Sample swap_process(const Fractional& fractional, Index n_items, const SwapOptions& options, Random& random,
+                    Monitor& monitor) {
+  Sample sample{.z = sample_independently(fractional.x, random)};
+  if (fractional.rank() == 0) return sample;
+  Process process(fractional, n_items, options, sample, random, monitor);
+  while (!process.reaches(options.goal())) {
+    // Only an addition can end the process.
+    do {
+      if (monitor.should_stop()) {
+        sample.z = round_up(fractional.x);
+        return sample;
+      }
+    } while (!process.iterate());
+  }
   return sample;
 }
 
@@ -89,6 +126,19 @@ Sample round_small_items(const Vector& x, double eps, const std::function<Sample
 
 Sample round_for_budget(const Fractional& fractional, const SwapOptions& options, Random& random, Monitor& monitor) {
   return round_approximately(fractional.scaled(1 - (2 * options.eps)), options, random, monitor);
+}
+
+DrawCounts count_draws(const Fractional& fractional, const SwapOptions& options, Counts start, Index n_moves,
+                       Index n_draws, Random& random, Monitor& monitor) {
+  Sample sample{.z = std::move(start)};
+  Process process(fractional, fractional.x.size(), options, sample, random, monitor);
+  while (sample.n_moves < n_moves && sample.n_iter < n_draws) process.iterate();
+  DrawCounts counts{.z = sample.z, .draws = Counts(sample.z.size())};
+  for (Index draw = 0; draw < n_draws; ++draw) {
+    if (const auto removal = process.sampler().removal()) ++counts.draws[removal->item];
+    if (const auto addition = process.sampler().addition()) ++counts.draws[addition->item];
+  }
+  return counts;
 }
 
 }  // namespace specround

@@ -61,4 +61,14 @@ Counts sample_independently(ConstVectorRef x, Random& random);
 /// Takes every item with x_i > 0.
 Counts round_up(ConstVectorRef x);
 
+struct DrawCounts {
+  Counts z;
+  Counts draws;  ///< How often each item of z was drawn for removal, and each other item for addition.
+};
+
+/// Shows the sampler's law to the tests: makes about `n_moves` moves from a start, and then draws `n_draws` iterations
+/// without making them.
+DrawCounts count_draws(const Fractional& fractional, const SwapOptions& options, Counts start, Index n_moves,
+                       Index n_draws, Random& random, Monitor& monitor);
+
 }  // namespace specround

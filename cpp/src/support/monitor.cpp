@@ -21,10 +21,11 @@ Monitor::Monitor(Control control)
 bool Monitor::should_stop() {
   const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
   if (elapsed >= control_.time_limit) stop();
-  if (control_.on_progress && std::this_thread::get_id() == owner_ && elapsed >= next_call_) {
+  if (control_.on_progress && std::this_thread::get_id() == owner_ && (elapsed >= next_call_ || is_new_stage_)) {
     next_call_ = elapsed + kSecondsBetweenCalls;
     std::unique_lock lock(mutex_);
     const Progress progress = progress_;
+    is_new_stage_ = false;
     lock.unlock();
     if (control_.on_progress(progress)) stop();
   }
@@ -33,6 +34,7 @@ bool Monitor::should_stop() {
 
 void Monitor::report(const Progress& progress) {
   const std::scoped_lock lock(mutex_);
+  if (progress.stage != progress_.stage) is_new_stage_ = true;
   progress_ = progress;
 }
 

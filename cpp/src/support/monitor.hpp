@@ -36,6 +36,7 @@ class Monitor {
   Clock::time_point start_ = Clock::now();
   double next_call_ = 0;  // Seconds after the start.
   std::atomic<bool> stopped_ = false;
+  std::atomic<bool> is_new_stage_ = false;
   std::mutex mutex_;
   Progress progress_{.stage = "start"};
 };

@@ -76,7 +76,7 @@ def _from_adjacency(matrix: Any, name: str) -> Graph:
     entries = matrix.tocoo()
     u, v, weights = entries.row, entries.col, entries.data
 
-    if (weights < 0).any() and ((weights > 0) == (u == v)).all():
+    if (u == v).any() and (u != v).any() and np.where(u == v, weights > 0, weights < 0).all():
         raise ValueError(
             f"{name} looks like a Laplacian, with negative weights off its diagonal; pass the adjacency matrix instead"
         )
