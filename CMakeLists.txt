@@ -4,6 +4,7 @@ project(specround VERSION 0.1.0 LANGUAGES C CXX)
 option(SPECROUND_PYTHON "Build the Python extension, which takes LAPACK from SciPy" OFF)
 option(SPECROUND_TESTS "Build the C++ tests (needs doctest)" OFF)
 option(SPECROUND_WARNINGS "Compile with the project's warnings" OFF)
+option(SPECROUND_UNITY "Compile each folder as one unit" ON)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release)
@@ -31,6 +32,14 @@ if(SPECROUND_PYTHON)
   list(FILTER sources EXCLUDE REGEX "lapack_linked[.]cpp$")
 endif()
 add_library(specround STATIC ${sources})
+
+# Each folder compiles as one unit. Nearly all the time goes to Eigen's templates, which its files then share.
+set_target_properties(specround PROPERTIES UNITY_BUILD ${SPECROUND_UNITY} UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS sources)
+  string(REGEX REPLACE ".*/cpp/src/([^/]+)/.*" "\\1" folder ${source})
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+endforeach()
+
 add_library(specround::specround ALIAS specround)
 set_target_properties(specround PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 target_compile_features(specround PUBLIC cxx_std_20)

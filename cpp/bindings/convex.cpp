@@ -63,7 +63,7 @@ py::tuple cut(const Path& path) {
   return py::make_tuple(to_rows(cut.factor.transpose()), cut.weight);
 }
 
-void define(py::module_& module) {
+void define_convex(py::module_& module) {
   py::register_exception<convex::Breakdown>(module, "Breakdown", PyExc_ArithmeticError);
   const py::class_<SmoothPiece> smooth_piece(module, "SmoothPiece");
   module.def("determinant", &convex::determinant);
@@ -80,7 +80,7 @@ void define(py::module_& module) {
       .def("cut", &cut);
 }
 
-const Submodule registered("convex", define);
+const Submodule convex_submodule("convex", define_convex);
 
 }  // namespace
 }  // namespace specround::bindings

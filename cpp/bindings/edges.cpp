@@ -61,7 +61,7 @@ py::object select(const Problem& problem, double budget, const py::handle& rows,
   return py::make_tuple(to_array(found->z), found->value, found->is_exhaustive);
 }
 
-void define(py::module_& module) {
+void define_edges(py::module_& module) {
   py::enum_<EdgeObjective>(module, "Objective")
       .value("algebraic_connectivity", EdgeObjective::kAlgebraicConnectivity)
       .value("total_resistance", EdgeObjective::kTotalResistance)
@@ -72,7 +72,7 @@ void define(py::module_& module) {
   module.def("select", &select);
 }
 
-const Submodule registered("edges", define);
+const Submodule edges_submodule("edges", define_edges);
 
 }  // namespace
 }  // namespace specround::bindings

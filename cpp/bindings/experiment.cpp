@@ -45,7 +45,7 @@ py::object design(const Model& model, const Array<double>& x, const Array<Index>
   return py::make_tuple(to_array(found->z), found->meets_constraints, found->is_exhaustive);
 }
 
-void define(py::module_& module) {
+void define_experiment(py::module_& module) {
   py::enum_<Criterion>(module, "Criterion")
       .value("A", Criterion::kA)
       .value("D", Criterion::kD)
@@ -66,7 +66,7 @@ void define(py::module_& module) {
       .def("design", &design);
 }
 
-const Submodule registered("experiment", define);
+const Submodule experiment_submodule("experiment", define_experiment);
 
 }  // namespace
 }  // namespace specround::bindings

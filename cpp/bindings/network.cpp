@@ -51,8 +51,9 @@ Array<double> crossing_prices(const Array<Index>& ends, const Array<int>& offset
   }));
 }
 
-py::tuple design(const Graph& graph, const py::object& problem, const std::vector<Array<Index>>& starts,
-                 const Array<double>& reduced_costs, double good_enough, double effort, const Control& control) {
+py::tuple search_network(const Graph& graph, const py::object& problem, const std::vector<Array<Index>>& starts,
+                         const Array<double>& reduced_costs, double good_enough, double effort,
+                         const Control& control) {
   NetworkRequirements wanted{.connectivity = static_cast<Index>(everywhere(problem.attr("connectivity"))),
                              .pair_connectivity = to_pairs(problem.attr("connectivity")),
                              .max_resistance = everywhere(problem.attr("max_resistance")),
@@ -70,13 +71,13 @@ py::tuple design(const Graph& graph, const py::object& problem, const std::vecto
   return py::make_tuple(to_array(found.z), found.exhaustive);
 }
 
-void define(py::module_& module) {
+void define_network(py::module_& module) {
   module.def("violated_cuts", &violated_cuts);
   module.def("crossing_prices", &crossing_prices);
-  module.def("design", &design);
+  module.def("design", &search_network);
 }
 
-const Submodule registered("network", define);
+const Submodule network_submodule("network", define_network);
 
 }  // namespace
 }  // namespace specround::bindings

@@ -12,7 +12,7 @@ py::tuple to_tuple(const Rounding& r) {
   return py::make_tuple(to_array(r.z), r.cost, r.fractional_cost, r.lower, r.upper, r.n_iter, r.n_moves);
 }
 
-void define(py::module_& module) {
+void define_rounding(py::module_& module) {
   py::class_<RoundingOptions>(module, "Options")
       .def(py::init([](int guarantee, double eps, std::optional<double> budget, bool polish) {
         return RoundingOptions{
@@ -43,7 +43,7 @@ void define(py::module_& module) {
   });
 }
 
-const Submodule registered("rounding", define);
+const Submodule rounding_submodule("rounding", define_rounding);
 
 }  // namespace
 }  // namespace specround::bindings

@@ -12,9 +12,9 @@ py::tuple run(const Graph& graph, Index n_edges, bool greedy, double effort, con
   return py::make_tuple(to_array(result.z), result.scale, result.error);
 }
 
-void define(py::module_& module) { module.def("sparsify", &run); }
+void define_sparsify(py::module_& module) { module.def("sparsify", &run); }
 
-const Submodule registered("sparsify", define);
+const Submodule sparsify_submodule("sparsify", define_sparsify);
 
 }  // namespace
 }  // namespace specround::bindings

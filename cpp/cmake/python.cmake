@@ -4,6 +4,7 @@ find_package(pybind11 REQUIRED CONFIG)
 
 file(GLOB bindings CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 pybind11_add_module(_core NO_EXTRAS OPT_SIZE ${bindings})
+set_target_properties(_core PROPERTIES UNITY_BUILD ${SPECROUND_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(_core PRIVATE specround specround_internal)
 
 add_custom_command(

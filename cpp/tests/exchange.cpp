@@ -7,15 +7,12 @@
 
 #include "exchange/dense_backend.hpp"
 #include "exchange/search.hpp"
+#include "fixtures.hpp"
 #include "items/rows.hpp"
 #include "specround/experiment.hpp"
 
 namespace specround::exchange {
 namespace {
-
-Matrix gaussian(Index rows, Index cols, Random& random) {
-  return Matrix::NullaryExpr(rows, cols, [&] { return random.normal(); });
-}
 
 std::unique_ptr<Objective> objective(int kind, const Items& items) {
   const Matrix identity = Matrix::Identity(items.dimension(), items.dimension());
@@ -66,7 +63,8 @@ TEST_CASE("the search reaches what enumeration proves, under unequal costs and a
   for (int kind = 0; kind < 2; ++kind) {
     const auto make = [&] { return std::make_unique<DenseBackend>(items, Matrix(), objective(kind, items)); };
     const auto optimum = enumerate(*make(), limits, 10000, monitor);
-    const SearchOptions options{.walk = {.patience = 20, .kick = 3, .max_idle_lists = 3}, .min_walks = 3, .max_walks = 3};
+    const SearchOptions options{
+        .walk = {.patience = 20, .kick = 3, .max_idle_lists = 3}, .min_walks = 3, .max_walks = 3};
     const auto starts = [](Index /*walk*/, Random& /*own*/) { return Counts(9, 1); };
     const Solution found = search(make, limits, starts, options, random, monitor);
     REQUIRE(optimum);

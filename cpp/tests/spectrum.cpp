@@ -2,15 +2,11 @@
 
 #include <doctest/doctest.h>
 
+#include "fixtures.hpp"
 #include "linalg/rank_one.hpp"
-#include "support/random.hpp"
 
 namespace specround {
 namespace {
-
-Matrix gaussian(Index rows, Index cols, Random& random) {
-  return Matrix::NullaryExpr(rows, cols, [&] { return random.normal(); });
-}
 
 // (Z - b I)^-1 with the Frobenius norm alpha, by bisection.
 Matrix resolvent_at_barrier(const Matrix& z, double alpha) {

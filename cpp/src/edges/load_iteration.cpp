@@ -14,7 +14,7 @@ constexpr Index kRefreshPeriod = 8;
 /// The block is widened if its weakest direction has this share of the weight of its strongest.
 constexpr double kCrowded = 1e-2;
 /// No direction's share falls below this, so that an eigenvalue that sinks late is taken up within a few steps.
-constexpr double kLeastShare = 1e-6;
+constexpr double kLeastLoadShare = 1e-6;
 
 }  // namespace
 
@@ -63,8 +63,8 @@ void LoadIteration::refresh() {
   const Index width = loads_.cols();
   const double strongest = shares[width - 1];
   loads_ = product(loads_, axes);
-  for (Index k = 0; k < width && shares[k] < kLeastShare * strongest; ++k) {
-    loads_.col(k) = std::sqrt(kLeastShare * strongest) * loads_.col(k).normalized();
+  for (Index k = 0; k < width && shares[k] < kLeastLoadShare * strongest; ++k) {
+    loads_.col(k) = std::sqrt(kLeastLoadShare * strongest) * loads_.col(k).normalized();
   }
   if (shares[0] > kCrowded * strongest && width < loads_.rows() && 2 * loads_.size() <= kMostEntries) {
     const Matrix noise = Matrix::NullaryExpr(loads_.rows(), width, [this] { return random_.uniform() - 0.5; });

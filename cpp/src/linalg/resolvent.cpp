@@ -11,7 +11,7 @@ namespace {
 
 constexpr Index kMoments = 4;
 // Columns scaled at a time: they stay in cache, and only the products on and below the diagonal are formed.
-constexpr Index kPanel = 24;
+constexpr Index kScaledTogether = 24;
 // The series stops at the cube of the step over the distance to the nearest pole, so this leaves an error of 1e-8.
 constexpr double kSeriesRadius = 1e-2;
 
@@ -38,7 +38,7 @@ Resolvent::Resolvent(const DiagonalPlusLowRank& z)
       inverse_(z.capacity(), z.capacity()),
       overlaps_(z.capacity()),
       coefficients_(z.capacity()),
-      scaled_(z.diagonal.size(), kMoments * kPanel) {}
+      scaled_(z.diagonal.size(), kMoments * kScaledTogether) {}
 
 bool Resolvent::move_to(double shift) {
   shift_ = shift;
@@ -124,8 +124,8 @@ void Resolvent::compute_moments(const Vector& poles, Index n_moments) {
   const Index n = poles.size();
   const Index r = z_.rank;
   moments_.resize(r, n_moments * r);
-  for (Index first = 0; first < r; first += kPanel) {
-    const Index width = std::min(kPanel, r - first);
+  for (Index first = 0; first < r; first += kScaledTogether) {
+    const Index width = std::min(kScaledTogether, r - first);
     for (Index k = 0; k < n_moments; ++k) {
       const double* previous = k == 0 ? &z_.columns(0, first) : &scaled_(0, (k - 1) * width);
       scale_columns(poles.data(), previous, &scaled_(0, k * width), n, width);

@@ -9,12 +9,12 @@ namespace specround {
 namespace {
 
 // The barriers stand this share of the error beyond it.
-constexpr double kMargin = 0.25;
+constexpr double kBatchMargin = 0.25;
 constexpr double kErrorTolerance = 1e-3;
 // The first batch is this share of the flips that pay alone. One that does not pay as a whole is halved.
-constexpr double kBatchShare = 0.5;
+constexpr double kFlipShare = 0.5;
 constexpr Index kMaxRounds = 40;
-constexpr Index kIdleRounds = 5;
+constexpr Index kIdleBatches = 5;
 
 struct Potential {
   double value;
@@ -64,9 +64,9 @@ Index balance_in_batches(const Graph& graph, Pencil& pencil, const RoundingTask&
   const double ceiling = 1 / task.x(support_of(task.x)).minCoeff();
   Vector current = as_weights(z);
   double best = kInfinity;
-  double share = kBatchShare;
+  double share = kFlipShare;
   Index n_moves = 0;
-  for (Index round = 0, last_gain = 0; round < std::min(kMaxRounds, last_gain + kIdleRounds); ++round) {
+  for (Index round = 0, last_gain = 0; round < std::min(kMaxRounds, last_gain + kIdleBatches); ++round) {
     const double spectral = std::max(1 - pencil.least_eigenvalue(current, 0, kErrorTolerance, task.random),
                                      -1 - pencil.least_eigenvalue(-current, -ceiling, kErrorTolerance, task.random));
     const double error = std::max(spectral, total > 0 ? std::abs((task.costs.dot(current) / total) - 1) : 0);
@@ -78,7 +78,7 @@ Index balance_in_batches(const Graph& graph, Pencil& pencil, const RoundingTask&
       task.monitor.report({.stage = "improve", .value = error});
     }
 
-    const double width = ((1 + kMargin) * error) + (2 * kErrorTolerance);
+    const double width = ((1 + kBatchMargin) * error) + (2 * kErrorTolerance);
     const auto before = potential_at(pencil, task.x, current, width);
     for (;; share /= 2) {
       if (!before || task.monitor.should_stop()) return n_moves;
@@ -92,7 +92,7 @@ Index balance_in_batches(const Graph& graph, Pencil& pencil, const RoundingTask&
       }
       if (batch.size() <= 1) return n_moves;
     }
-    share = std::min(kBatchShare, 2 * share);
+    share = std::min(kFlipShare, 2 * share);
   }
   return n_moves;
 }
