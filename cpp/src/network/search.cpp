@@ -37,12 +37,12 @@ struct Style {
 
 // A move is cheap to judge by cuts, and the good ones are long. By the Laplacian it is dear, and short ones do.
 constexpr Style kCutStyle{.n_rounds = 4,
-                          .n_sweeps = 50,
+                          .n_sweeps = 36,
                           .cooling = 0.7,
                           .unit = {.depth = 7, .temperature = 0.35, .barrier_weight = 0, .hope = 0.5, .penalty = 0.5}};
 constexpr Style kElectricalStyle{
     .n_rounds = 3,
-    .n_sweeps = 75,
+    .n_sweeps = 90,
     .cooling = 0.5,
     .unit = {.depth = 4, .temperature = 0.35, .barrier_weight = 0.7, .hope = 0.1, .penalty = 0.5}};
 
@@ -146,7 +146,7 @@ class Search {
     if (unit == 0) unit = pool_.dearest();
     // Small graphs can afford more sweeps. On large ones an accepted move costs n^2 if there is an inverse to update.
     const double size = std::max(pool_.n_nodes, 40) / 200.0;
-    const double n_sweeps = style_.n_sweeps / (size < 1 ? size : electrical_ ? size * size : 1);
+    const double n_sweeps = style_.n_sweeps / (size < 1 ? std::sqrt(size) : electrical_ ? size * size : 1);
     return {.n_sweeps = static_cast<int>(std::clamp(effort * n_sweeps, 4.0, 1e9)),
             .depth = style_.unit.depth,
             .temperature = unit * heat * style_.unit.temperature,
