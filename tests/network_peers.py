@@ -36,9 +36,9 @@ def weak_sides(graph, x, k):
     simple = capacity_graph(graph, x)
     if not nx.is_connected(simple):
         return list(nx.connected_components(simple))
-    if np.array_equal(x, np.rint(x)) and len(parts := list(nx.k_edge_components(simple, k))) > 1:
-        if sides := [part for part in parts if crossing(graph, part) @ x < k]:
-            return sides
+    parts = nx.k_edge_components(simple, k) if np.array_equal(x, np.rint(x)) else []
+    if sides := [part for part in parts if 0 < crossing(graph, part) @ x < k]:
+        return sides
     value, (side, _) = nx.stoer_wagner(simple)
     return [side] if value < k - 1e-5 else []
 
@@ -57,7 +57,6 @@ def solve_with_highs(graph, k, seconds):
     m, start = graph.n_edges, time.process_time()
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.addVars(m, np.zeros(m), np.ones(m))
     highs.changeColsCost(m, np.arange(m), graph.costs)

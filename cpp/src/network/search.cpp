@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "network/exhaustive.hpp"
+#include "network/router.hpp"
 #include "support/checks.hpp"
 #include "support/disjoint_sets.hpp"
 #include "support/parallel.hpp"
@@ -13,7 +14,7 @@ namespace specround::network {
 namespace {
 
 // Candidate edges a vertex. Cuts are met by near neighbours, while a long edge can be the best way to lower a
-// resistance or to meet a row.
+// resistance to meet a limit, or to join a distant pair.
 constexpr int kFewCandidates = 12;
 constexpr int kManyCandidates = 64;
 
@@ -23,9 +24,15 @@ constexpr double kEnumerationWork = 3e7;
 
 // Each round makes this many annealing runs from the best network, side by side.
 constexpr int kRunsPerRound = 4;
+// A run that routes paths makes so many tries a unit of effort, or as many as this number of operations allows.
+constexpr double kMostRoutingTries = 500;
+constexpr double kRoutingWork = 5e7;
 // While a limit is missed, the rounds are repeated up to so many times, with at least this effort.
 constexpr int kRetries = 2;
-constexpr double kLeastRetryEffort = 0.2;
+constexpr double kLeastRetryEffort = 0.5;
+// Each round that ends with a limit missed makes the next start from a higher penalty.
+constexpr double kSeverityStep = 3;
+constexpr double kMostSeverity = 1e4;
 
 /// How to anneal, found by trials on geometric and backbone graphs. Amounts are in mean costs of a chosen edge.
 struct Style {
@@ -69,7 +76,8 @@ Pool make_pool(const Graph& graph, const NetworkRequirements& wanted, const Netw
   for (const Counts& start : options.starts) {
     for (const int edge : order) started[edge] |= start[edge] > 0;
   }
-  const bool local = !is_electrical(wanted) && wanted.constraints.lower.empty();
+  const bool local = !is_electrical(wanted) && wanted.pair_connectivity.empty() && wanted.constraints.lower.empty() &&
+                     std::ranges::all_of(wanted.max_degree, [](double limit) { return limit == kInfinity; });
   const std::vector<int> least = least_degrees(static_cast<int>(graph.n_nodes), wanted);
   Index per_node = (local ? kFewCandidates : kManyCandidates) + (2 * Index{std::ranges::max(least)});
   if (std::ssize(order) <= kMostEnumerated) per_node = kMostEnumerated;
@@ -94,7 +102,7 @@ class Search {
   [[nodiscard]] const Outcome& best() const { return best_; }
 
   void start_from(const Selection& z) {
-    if (!best_.z.empty() && monitor_.should_stop()) return;
+    if (!best_.z.empty() && electrical_ && monitor_.should_stop()) return;
     offer(Annealer(pool_, wanted_, Random(monitor_.seed())).prune(complete(z), monitor_));
   }
 
@@ -104,10 +112,27 @@ class Search {
     return search_exhaustively(pool_, wanted_, effort * kEnumerationWork / work_per_node, monitor_, best_);
   }
 
+  /// Offers networks built from shortest paths: half the runs start from the best network, and half from nothing.
+  void route(double effort) {
+    const double work_per_try =
+        pool_.size() * static_cast<double>(std::min(wanted_.pair_connectivity.size(), pool_.candidates.size()));
+    const double n_tries = effort * std::min(kMostRoutingTries, kRoutingWork / work_per_try);
+    std::vector<Selection> found(kRunsPerRound);
+    parallel_for(kRunsPerRound, monitor_, [&](Index run) {
+      const Selection start = run % 2 == 0 ? best_.z : Selection(pool_.size());
+      found[run] =
+          reroute(pool_, wanted_.pair_connectivity, start, n_tries, Random(monitor_.seed(), n_runs_ + run), monitor_);
+    });
+    n_runs_ += kRunsPerRound;
+    for (const Selection& z : found) start_from(z);
+  }
+
+  [[nodiscard]] bool has_reached(double cost) const { return best_.violation == 0 && best_.cost <= cost; }
+
   void anneal(double effort, double good_enough) {
     const double n_rounds = std::ceil(std::sqrt(effort) * style_.n_rounds);
     for (Index round = 0; round < n_rounds; ++round) {
-      if ((best_.violation == 0 && best_.cost <= good_enough) || monitor_.should_stop()) return;
+      if (has_reached(good_enough) || monitor_.should_stop()) return;
       std::vector<Outcome> found(kRunsPerRound);
       parallel_for(kRunsPerRound, monitor_, [&](Index run) {
         const double heat = std::pow(style_.cooling, (static_cast<double>(run) / kRunsPerRound) + (round / n_rounds));
@@ -116,6 +141,7 @@ class Search {
       });
       n_runs_ += kRunsPerRound;
       for (Outcome& outcome : found) offer(std::move(outcome));
+      if (best_.violation > 0) severity_ = std::min(severity_ * kSeverityStep, kMostSeverity);
     }
   }
 
@@ -152,7 +178,7 @@ class Search {
             .temperature = unit * heat * style_.unit.temperature,
             .barrier_weight = unit * heat * style_.unit.barrier_weight,
             .hope = unit * style_.unit.hope,
-            .penalty = unit * style_.unit.penalty};
+            .penalty = unit * severity_ * style_.unit.penalty};
   }
 
   /// Keeps the better of `other` and the best, and takes from the worse whichever of its differences help. Networks
@@ -194,6 +220,7 @@ class Search {
   bool electrical_;
   const Style& style_;
   std::uint64_t n_runs_ = 0;
+  double severity_ = 1;
   Outcome best_{.violation = kInfinity};
 };
 
@@ -207,7 +234,8 @@ Network search(const Graph& graph, const NetworkRequirements& wanted, const Netw
 
   const bool tiny = pool.has_all_edges && pool.n_free() <= kMostEnumerated;
   const bool exhaustive = tiny && search.enumerate(std::max(options.effort, 0.01));
-  if (!exhaustive && pool.n_free() > 0) {
+  if (!exhaustive && pool.n_free() > 0 && !search.has_reached(options.good_enough)) {
+    if (wanted.connectivity == 0 && !wanted.pair_connectivity.empty()) search.route(options.effort);
     search.anneal(options.effort, options.good_enough);
     for (int retry = 0; retry < kRetries && search.best().violation > 0; ++retry) {
       search.anneal(std::max(options.effort, kLeastRetryEffort), options.good_enough);

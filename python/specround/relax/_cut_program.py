@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import highspy
 import numpy as np
 import scipy.sparse
@@ -18,6 +20,8 @@ SLACK = 1e-6
 _ENTERING = 1e-7
 # Edges at each vertex: at the start, beyond its demand, and entering in one round.
 _SPARE_EDGES, _ENTERING_EDGES = 4, 3
+# How often a search for cuts may move halfway toward the solution before it tries the solution itself.
+_HALVINGS = 3
 # The price of the artificial column, in typical costs a vertex, grows by this factor until it leaves.
 _PRICE_STEP, _HIGHEST_PRICE = 100.0, 1e13
 # A bound gives up this share of the terms summed, which covers their rounding.
@@ -33,11 +37,13 @@ class CutProgram:
 
     HiGHS holds the user's rows, then a row for each vertex, then the cuts found so far. Column 0 is artificial: at 1
     it meets every row with no free edge chosen, so the program is feasible however few edges it has been given, and
-    pricing brings in those that drive it out. Each solve starts from the last basis.
+    pricing brings in those that drive it out. Each solve starts from the last basis. Solving ends early after
+    `most_work`, counted as pivots times nonzeros.
     """
 
-    def __init__(self, problem: NetworkProblem) -> None:
+    def __init__(self, problem: NetworkProblem, most_work: float = math.inf) -> None:
         self.problem = problem
+        self._work_left = most_work
         graph, rows, least = problem.graph, problem.rows, problem.least_degrees()
         self.columns: Integers = np.empty(0, dtype=np.intp)  #: The edges that HiGHS has.
         self.values: Floats = np.empty(0)  #: Their values.
@@ -52,6 +58,7 @@ class CutProgram:
         self._lower = np.concatenate([rows.lower * scales, least])
         self._upper = np.concatenate([rows.upper * scales, problem.max_degree])
         self._multipliers = np.zeros(len(self._lower))
+        self._inner: Floats = np.empty(0)
 
         free = np.flatnonzero(problem.free)
         first = free[_best_at_each_vertex(graph.edges[free], problem.costs[free], int(least.max()) + _SPARE_EDGES)]
@@ -74,9 +81,9 @@ class CutProgram:
             self.is_feasible = self.separate(run)
             self.reduced_costs, bound = self._lagrangian(self.problem.costs, _ROUNDING)
             self.bound = max(self.bound, bound)
-            if self._price_edges():
+            if self._work_left >= 0 and self._price_edges():
                 continue
-            if self.is_feasible or run.should_stop():
+            if self.is_feasible or self._work_left < 0 or run.should_stop():
                 return
             self._check_limits()
             if self._price >= _HIGHEST_PRICE:
@@ -87,10 +94,9 @@ class CutProgram:
     def separate(self, run: Run) -> bool:
         """Solves over the present edges, adding cuts until none is violated. False if it did not get that far."""
         while self._run_highs(run):
-            cuts = violated_cuts(self.problem, self.problem.graph.edges[self.columns], self.values, SLACK)
-            if len(cuts) == 0:
+            if len(cuts := self._violated_cuts()) == 0:
                 return True
-            if run.report("relax"):
+            if run.report("relax") or self._work_left < 0:
                 break
             self._add_cuts(cuts)
         return False
@@ -128,6 +134,7 @@ class CutProgram:
         """Whether an optimum without the artificial column was found."""
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + run.seconds_left)
         self._highs.run()
+        self._work_left -= self._highs.getInfo().simplex_iteration_count * self._highs.getNumNz()
         solution = self._highs.getSolution()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
@@ -136,12 +143,31 @@ class CutProgram:
         self._multipliers = self._unit * np.array(solution.row_dual)
         return bool(values[0] * max(self.cuts.demands.max(), 1.0) < SLACK / 10)
 
+    def _violated_cuts(self) -> Cuts:
+        """Cuts that the solution violates, if it violates any.
+
+        Where only some pairs have a demand, most edges are at 0, and the solution would dodge one cut after another.
+        So cuts are first sought halfway to a point well inside the feasible set, which gives those that few edges
+        cross (Ben-Ameur and Neto's in-out method). A halfway point that violates none becomes the inner point.
+        """
+        ends = self.problem.graph.edges[self.columns]
+        for _ in range(_HALVINGS if len(self.problem.connectivity.values) else 0):
+            halfway = (self.values + self._inner) / 2
+            if len(cuts := violated_cuts(self.problem, ends, halfway, SLACK)) == 0:
+                self._inner = halfway
+            elif len(kept := np.flatnonzero(cuts.matrix(ends) @ self.values < cuts.demands - SLACK)):
+                return cuts.take(kept)
+            else:
+                break
+        return violated_cuts(self.problem, ends, self.values, SLACK)
+
     def _add_edges(self, edges: Integers) -> None:
         graph = self.problem.graph
         entries = scipy.sparse.vstack([self._rows[:, edges], self.cuts.matrix(graph.edges[edges])], format="csc")
         costs = np.minimum(self.problem.costs[edges] / self._unit, _HIGHEST_PRICE / _PRICE_STEP)
         self._highs.addCols(len(edges), costs, graph.fixed[edges].astype(float), np.ones(len(edges)), *_packed(entries))
         self.columns = np.concatenate([self.columns, edges])
+        self._inner = np.concatenate([self._inner, np.ones(len(edges))])
 
     def _add_cuts(self, cuts: Cuts) -> None:
         crossing = cuts.matrix(self.problem.graph.edges[self.columns])
