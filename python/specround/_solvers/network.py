@@ -149,7 +149,8 @@ def _solve(problem: NetworkProblem, run: Run) -> tuple[Integers, Floats, float]:
         raise InfeasibleError(
             "no choice of edges meets max_degree and constraints together with the other requirements: all were tried"
         )
-    return z, fractional.x, float(problem.costs @ z) if exhaustive else bound
+    x = fractional.x if fractional.is_feasible else z.astype(float)
+    return z, x, float(problem.costs @ z) if exhaustive else bound
 
 
 def _roundings(program: CutProgram, x: Floats, graph: _core.Graph, run: Run) -> list[Integers]:

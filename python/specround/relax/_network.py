@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -14,12 +15,14 @@ from .._base.arguments import Floats, as_number
 from .._base.errors import InfeasibleError, SearchError
 from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
-from .._convex import Dominance, Edges, Piece, Polytope, Rows, Trace, Variances, minimise_cost
+from .._convex import Dominance, Edges, Piece, Polytope, Rows, Trace, Variances, maximise, minimise_cost
 from .._problems.network import Cuts, NetworkProblem, check_possible, first_shortfall, state_problem, violated_cuts
 from ._cut_program import SLACK, CutProgram, explain_contradiction
 
 # An interior point leaves traces on many edges. Below this, an entry is one of them.
 _TRACE = 1e-8
+# A requirement is refuted only if it is missed by this share, which is more than any answer may miss it by.
+_OUT_OF_REACH = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,56 +114,78 @@ def relax_network(program: CutProgram, tol: float, run: Run, most_steps: float =
         return linear
     if run.should_stop() or not problem.free.any():
         return Fractional(linear.x, linear.bound, linear.reduced_costs, is_feasible=False)
-    return _solve_conic(program, tol, run, most_steps)
+    return _ConicProgram(program, tol).solve(run, most_steps)
 
 
-def _solve_conic(program: CutProgram, tol: float, run: Run, most_steps: float) -> Fractional:
-    problem, graph = program.problem, program.problem.graph
-    fixed = graph.fixed.astype(float)
-    components = connected_components(graph.laplacian(), directed=False)[1]
-    items = Edges(graph.n_nodes, graph.edges, graph.weights, np.unique(components, return_index=True)[1])
-    steps = 0
+class _ConicProgram:
+    """The whole relaxation, in the amounts by which x exceeds the fixed edges, starting from the cuts that bind."""
 
-    def beyond_fixed(matrix: Any, lower: Any, upper: Any = np.inf) -> Rows:
-        return Rows(matrix, lower - matrix @ fixed, upper - matrix @ fixed)
+    def __init__(self, linear: CutProgram, tol: float) -> None:
+        self._linear, self._problem, self._tol = linear, linear.problem, tol
+        problem, graph = linear.problem, linear.problem.graph
+        self._fixed = graph.fixed.astype(float)
+        components = connected_components(graph.laplacian(), directed=False)[1]
+        self._items = Edges(graph.n_nodes, graph.edges, graph.weights, np.unique(components, return_index=True)[1])
+        self._base, self._pieces = self._items.matrix(self._fixed), _pieces(problem, self._items)
 
-    def as_rows(cuts: Cuts) -> Rows:
-        return beyond_fixed(cuts.matrix(graph.edges), cuts.demands)
+        least = problem.least_degrees()
+        self._vertices = np.flatnonzero((least > 0) | (problem.max_degree < np.inf))
+        incidence = linear.cuts.take(self._vertices).matrix(graph.edges)
+        degrees = np.where(least > 0, least, -np.inf)[self._vertices], problem.max_degree[self._vertices]
+        rows = self._rows(problem.rows.matrix, problem.rows.lower, problem.rows.upper) + self._rows(incidence, *degrees)
+        self._polytope = Polytope(problem.free.astype(float), rows=rows + self._cut_rows(linear.binding_cuts()))
 
-    def separate(x: Floats) -> Rows | None:
-        cuts = violated_cuts(problem, graph.edges, fixed + np.where(x > _TRACE, x, 0.0), max(tol / 200, _TRACE))
-        return as_rows(cuts) if len(cuts) else None
+    def solve(self, run: Run, most_steps: float) -> Fractional:
+        problem, steps = self._problem, itertools.count(1)
 
-    def stop(value: float, bound: float) -> bool:
-        nonlocal steps
-        steps += 1
-        return run.report("relax", bound=max(bound, program.bound)) or steps > most_steps
+        def stop(value: float, bound: float) -> bool:
+            return run.report("relax", bound=max(bound, self._linear.bound)) or next(steps) > most_steps
 
-    least = problem.least_degrees()
-    limited = np.flatnonzero((least > 0) | (problem.max_degree < np.inf))
-    incidence = program.cuts.take(limited).matrix(graph.edges)
-    rows = (
-        beyond_fixed(problem.rows.matrix, problem.rows.lower, problem.rows.upper)
-        + beyond_fixed(incidence, np.where(least > 0, least, -np.inf)[limited], problem.max_degree[limited])
-        + as_rows(program.binding_cuts())
-    )
-    solution = minimise_cost(
-        _pieces(problem, items),
-        items,
-        problem.costs,
-        Polytope(problem.free.astype(float), rows=rows),
-        base=items.matrix(fixed),
-        separate=separate,
-        start=program.x - fixed,
-        tol=tol,
-        stop=stop,
-    )
-    if solution.status == "infeasible":
-        n_rows, on_vertices = len(problem.rows), np.zeros(graph.n_nodes)
-        on_vertices[limited] = solution.multipliers[n_rows : n_rows + len(limited)]
-        raise InfeasibleError(explain_contradiction(problem, solution.multipliers[:n_rows], on_vertices))
-    x = fixed + np.clip(solution.x, 0.0, problem.free)
-    return Fractional(x, max(solution.bound, program.bound), solution.reduced_costs, solution.violation <= tol / 100)
+        solution = minimise_cost(
+            self._pieces,
+            self._items,
+            problem.costs,
+            self._polytope,
+            base=self._base,
+            separate=self._separate,
+            start=self._linear.x - self._fixed,
+            tol=self._tol,
+            stop=stop,
+        )
+        if solution.status == "infeasible":
+            self._refuse(solution.multipliers)
+        is_feasible = solution.violation <= self._tol / 100
+        if solution.status == "stalled" and not is_feasible:
+            self._check_each_piece(run)
+        x = self._fixed + np.clip(solution.x, 0.0, problem.free)
+        return Fractional(x, max(solution.bound, self._linear.bound), solution.reduced_costs, is_feasible)
+
+    def _rows(self, matrix: Any, lower: Any, upper: Any = np.inf) -> Rows:
+        return Rows(matrix, lower - matrix @ self._fixed, upper - matrix @ self._fixed)
+
+    def _cut_rows(self, cuts: Cuts) -> Rows:
+        return self._rows(cuts.matrix(self._problem.graph.edges), cuts.demands)
+
+    def _separate(self, x: Floats) -> Rows | None:
+        amounts = self._fixed + np.where(x > _TRACE, x, 0.0)
+        cuts = violated_cuts(self._problem, self._problem.graph.edges, amounts, max(self._tol / 200, _TRACE))
+        return self._cut_rows(cuts) if len(cuts) else None
+
+    def _check_each_piece(self, run: Run) -> None:
+        """Raises if some requirement alone is beyond the reach of every point within the rows."""
+
+        def stop(level: float, most: float) -> bool:
+            return run.report("relax") or level >= 1 or most < 1 - _OUT_OF_REACH
+
+        for piece in self._pieces:
+            solution = maximise(piece, self._items, self._polytope, base=self._base, stop=stop)
+            if solution.bound < 1 - _OUT_OF_REACH:
+                self._refuse(solution.multipliers)
+
+    def _refuse(self, multipliers: Floats) -> NoReturn:
+        n_rows, on_vertices = len(self._problem.rows), np.zeros(self._problem.graph.n_nodes)
+        on_vertices[self._vertices] = multipliers[n_rows : n_rows + len(self._vertices)]
+        raise InfeasibleError(explain_contradiction(self._problem, multipliers[:n_rows], on_vertices))
 
 
 def _pieces(problem: NetworkProblem, items: Edges) -> list[Piece]:

@@ -38,10 +38,12 @@ def first_shortfall(problem: NetworkProblem, z: Any, slack: float = 1e-9) -> str
     )
 
 
-def violations(problem: NetworkProblem, z: Integers) -> dict[Hashable, float]:
+def violations(problem: NetworkProblem, z: Any) -> dict[Hashable, float]:
     """By how much `z` misses each degree limit and row that it misses."""
     excess = problem.degrees(z) - problem.max_degree
-    degrees = {("degree", problem.graph.nodes[v]): float(excess[v]) for v in np.flatnonzero(excess > 0)}
+    degrees: dict[Hashable, float] = {
+        ("degree", problem.graph.nodes[v]): float(excess[v]) for v in np.flatnonzero(excess > 0)
+    }
     return {**degrees, **problem.rows.violations(z)}
 
 
