@@ -68,6 +68,10 @@ class Program:
         """A whitener of ``S``. Raises `LinAlgError` if it is singular."""
         return whitener_of(self.base + self.matrix(x))
 
+    def whitener_near(self, x: Floats) -> Floats:
+        """A whitener of ``S`` a tenth of the way to the centre, where it is definite even if it is not at `x`."""
+        return self.whitener(0.9 * x + 0.1 * self.centre)
+
     def level(self, whitener: Floats) -> float:
         """The least piece."""
         return min(piece.value(whitener) for piece in self.pieces)

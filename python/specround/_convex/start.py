@@ -9,6 +9,9 @@ from .multiplicative import multiply
 from .program import Program
 from .selection import choose
 
+#: Yields that differ by less than this share are equal but for rounding.
+_EVEN = 1e-9
+
 
 def first_guess(program: Program, hint: Floats | None, size: int) -> tuple[Floats, Indices]:
     """A point, and a working set of about the given size of the items that are most in doubt there."""
@@ -16,6 +19,9 @@ def first_guess(program: Program, hint: Floats | None, size: int) -> tuple[Float
     upper, prices, yields = polytope.upper, program.prices, _gains(program, whitener)
     if prices.any():
         yields /= np.maximum(prices, prices[prices > 0].min())  # A free item counts as one of the cheapest.
+    if yields[upper > 0].min() > (1 - _EVEN) * yields[upper > 0].max():
+        # The even spread is stationary, as on a complete graph. To single out any items would only spoil that.
+        return program.centre, np.empty(0, dtype=np.intp)
     if program.costs is None and polytope.binds:
         x, items = multiply(program, yields, size)
     else:
@@ -24,11 +30,11 @@ def first_guess(program: Program, hint: Floats | None, size: int) -> tuple[Float
         claims = np.where(upper > 0, yields, -np.inf)
         claims[items] = -np.inf
         items = np.append(items, choose(program.items, claims, max(size - len(items), size // 2), items, whitener))
-    point = x.copy()
-    if program.costs is None and len(polytope.rows):
-        # The guess ignores the rows. With a vertex of the polytope in reach, the first round is sure to be feasible.
-        point = polytope.maximise(_gains(program, program.whitener(0.9 * x + 0.1 * program.centre))).x
-        items = np.union1d(items, _support(point, upper, size + len(polytope.rows)))
+    if program.costs is not None or len(polytope.rows) == 0:
+        return x, items
+    # The guess ignores the rows. With a vertex of the polytope in reach, the first round is sure to be feasible.
+    point = polytope.maximise(_gains(program, program.whitener_near(x))).x
+    items = np.union1d(items, _support(point, upper, size + len(polytope.rows)))
     point[items] = x[items]
     return point, items
 

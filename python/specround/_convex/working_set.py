@@ -51,7 +51,7 @@ class WorkingSet:
         if len(self.items) > 1.5 * size:
             x, self.items = first_guess(program, hint, size)
         self.rows = largest(self.all_rows.excess(x), max(2 * size, _LASTING_ROWS))
-        whitener = program.whitener(0.9 * x + 0.1 * program.centre)
+        whitener = program.whitener_near(x)
         self.functions = [_worst_functions(piece, whitener, size) for piece in program.smooth]
         #: Levels are measured in this unit, which brings the objective near 1.
         self.unit = program.level(whitener) if program.costs is None else 1.0
