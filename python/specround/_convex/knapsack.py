@@ -45,7 +45,7 @@ def fill(shares: Floats, costs: Floats, budget: float, upper: Floats, slack: flo
     rates, level = costs * shares, 0.0
     x = np.zeros(len(upper))
     for _ in range(30):
-        left, slope = budget - costs @ x, rates @ (x < upper)
+        left, slope = budget - float(costs @ x), float(rates @ (x < upper))
         if left <= slack * budget or slope <= 0:
             break
         level += left / slope

@@ -17,14 +17,15 @@ from .program import Program
 
 #: The list starts with this many of the best items, and this many drawn from all, for each place in the working set.
 _BEST, _DRAWN = 6, 18
-#: Each step keeps this share of the list, and at least this many are taken.
-_SURVIVORS, _LEAST_STEPS = 0.85, 4
+#: Each step keeps this share of the list. It drops at least this many items, which take less time than its overhead.
+_SURVIVORS, _LEAST_DROPPED = 0.85, 80
+_LEAST_STEPS = 4
 #: A budget that buys many items whole gets this many more steps, each this much longer after a success.
 _LONG_STEPS, _HASTE = 40, 1.4
 #: The weight left on all items, which keeps the matrix definite.
 _BACKGROUND = 0.005
-#: Limits on the logarithm of a share, and on its change in a plain step, so that nothing overflows.
-_LOG_RANGE, _LOG_STEP = 200.0, 10.0
+#: Limits on the logarithm of a share, and on its growth in a plain step, so that nothing overflows.
+_LOG_RANGE, _STEEPEST = 200.0, 1e4
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
@@ -40,8 +41,10 @@ def multiply(program: Program, yields: Floats, size: int) -> tuple[Floats, Indic
     listed = paid[np.union1d(best, _sample(yields[paid], 2 * n_whole + _DRAWN * size))]
     state = _Shares(program, base, listed, program.items.take(listed), np.zeros(len(listed)))
     shortest = min(max(size, 3 * n_whole), len(listed))
-    for _ in range(max(int(np.log(shortest / len(listed)) / np.log(_SURVIVORS)) + 1, _LEAST_STEPS)):
-        state = state.stepped(1.0).shortened(max(int(_SURVIVORS * len(state.listed)), shortest))
+    n_steps = 0
+    while n_steps < _LEAST_STEPS or len(state.listed) > shortest:
+        count = min(int(_SURVIVORS * len(state.listed)), len(state.listed) - _LEAST_DROPPED)
+        state, n_steps = state.stepped(1.0).shortened(max(count, shortest)), n_steps + 1
     if n_whole > size:
         state = _sharpened(state)
     x[state.listed] = state.weights
@@ -89,12 +92,11 @@ class _Shares:
         return float(np.vdot(factor, matrix @ factor)), factor, power
 
     def stepped(self, pace: float) -> _Shares:
-        (value, factor, power), budget = self.model, self.program.polytope.budget
-        rates = self.items.forms(factor) / self._limits[0] * (budget / value)
-        steps = np.log(np.clip(rates, np.exp(-_LOG_STEP), np.exp(_LOG_STEP)))
-        logs = self.logs + pace * power * steps
-        middle = np.average(logs, weights=self._limits[0] * self.weights)
-        return replace(self, logs=np.clip(logs - middle, -_LOG_RANGE, _LOG_RANGE))
+        (value, factor, power), costs, budget = self.model, self._limits[0], self.program.polytope.budget
+        rates = self.items.forms(factor) / costs * (budget / value)
+        logs = self.logs + pace * power * np.log(rates.clip(1 / _STEEPEST, _STEEPEST))
+        logs -= logs @ (costs * self.weights) / budget
+        return replace(self, logs=logs.clip(-_LOG_RANGE, _LOG_RANGE))
 
     def shortened(self, count: int) -> _Shares:
         if count >= len(self.listed):

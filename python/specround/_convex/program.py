@@ -13,6 +13,11 @@ from .knapsack import fill
 from .pieces import Dominance, Piece, SmoothPiece
 from .polytope import ROUNDING, Polytope
 
+#: A pass over all items that takes less work than this is quicker than avoiding it.
+_CHEAP_PASS = 1e6
+#: Weights are in the same ratio to the centre if they differ by a few roundings.
+_SAME_RATIO = 1e-13
+
 
 @dataclass(frozen=True)
 class Program:
@@ -56,10 +61,12 @@ class Program:
 
     def matrix(self, x: Floats) -> Floats:
         """``M(x)``, without a pass over the items if all but a few weights are a multiple of the centre."""
+        if self.items.pass_work() < _CHEAP_PASS:
+            return self.items.matrix(x)
         ratios = np.divide(x, self.centre, out=np.zeros(len(x)), where=self.centre > 0)
         sample = np.sort(ratios[:: len(x) // 9 + 1])
-        common = sample[len(sample) // 2]
-        others = np.flatnonzero(np.abs(ratios - common) > 1e-13 * abs(common))
+        common = sample[len(sample) // 2]  # The median of nine is all but sure to be the common ratio, if there is one.
+        others = np.flatnonzero(np.abs(ratios - common) > _SAME_RATIO * abs(common))
         if 8 * len(others) > len(x):
             return self.items.matrix(x)
         return common * self._centre_matrix + self.items.take(others).matrix((x - common * self.centre)[others])

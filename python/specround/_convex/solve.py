@@ -114,27 +114,26 @@ class _Solver:
         self._least_gap, self._n_idle = np.inf, 0
 
     def run(self, hint: Floats | None) -> Solution:
-        program, best = self._program, self._best
-        working, certificate, status = None, None, None
-        margin, accuracy = _FIRST_MARGIN, _FIRST_ACCURACY
+        working, certificate = None, None
         try:
-            working = WorkingSet(program, hint)
-            restriction = Restriction(program, working, margin)
-            while status is None:
+            working = WorkingSet(self._program, hint)
+            restriction, accuracy = Restriction(self._program, working, _FIRST_MARGIN), _FIRST_ACCURACY
+            while True:
                 outcome = self._follow(restriction.path, accuracy)
                 origin, working.estimate = working.estimate.x, restriction.lift()
                 certificate, whitener, gap = self._assess(working, restriction)
-                status = best.verdict() or self._judge_round(working, outcome, gap)
+                if status := self._best.verdict() or self._judge_round(working, outcome, gap):
+                    break
                 error = self._error(restriction.path)
                 if outcome == "reached" and (gap <= 2 * error + self._tol / 2 or working.is_everything):
                     # The working set's own error explains the gap, so the same path goes on.
                     accuracy = min(max(_ONWARD_ACCURACY * error, self._tol / 2), error / 4)
-                elif status is None and outcome == "diverged":
+                elif outcome == "diverged":
                     working.retreat(origin, certificate.gains, whitener)
-                    restriction, accuracy = Restriction(program, working, _FIRST_MARGIN), _FIRST_ACCURACY
-                elif status is None:
+                    restriction, accuracy = Restriction(self._program, working, _FIRST_MARGIN), _FIRST_ACCURACY
+                else:
                     working.revise(certificate, whitener)
-                    restriction = Restriction(program, working, float(np.clip(_MARGIN * gap, *_MARGIN_RANGE)))
+                    restriction = Restriction(self._program, working, float(np.clip(_MARGIN * gap, *_MARGIN_RANGE)))
                     accuracy = max(min(_ROUND_ACCURACY * gap, 2 * _FIRST_ACCURACY), self._tol / 2) / 2**self._n_idle
         except (np.linalg.LinAlgError, kernel.Breakdown):
             status = "stalled"

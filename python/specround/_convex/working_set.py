@@ -48,7 +48,7 @@ class WorkingSet:
         self._batch = max(_FEW, 2 * dimension, int(_PRICING_BALANCE * program.items.pass_work() ** (1 / 3)))
         size = min(2 * self._batch, self._most)
         x, self.items = program.centre, np.flatnonzero(upper > 0)
-        if len(self.items) > 1.5 * size:
+        if len(self.items) > 2 * size:
             x, self.items = first_guess(program, hint, size)
         self.rows = largest(self.all_rows.excess(x), max(2 * size, _LASTING_ROWS))
         whitener = program.whitener_near(x)

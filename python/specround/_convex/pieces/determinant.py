@@ -13,7 +13,7 @@ class Determinant(SmoothPiece):
     """``det(S)^(1/n)``."""
 
     def value(self, whitener: Floats) -> float:
-        return float(np.exp(-2 * np.log(whitener.diagonal()).mean()))
+        return float(np.exp(-2 * np.log(whitener.diagonal()).sum() / len(whitener)))
 
     def ascent(self, whitener: Floats) -> tuple[Floats, float]:
         return whitener * np.sqrt(self.value(whitener) / len(whitener)), 1.0
