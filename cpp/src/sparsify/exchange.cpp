@@ -23,8 +23,11 @@ struct Schedule {
   }
 };
 
-// Counts of rounds and starts are for an effort of 1.
+// Counts of rounds and starts are for an effort of 1, except that no effort lengthens the balancing or skips it.
 constexpr Index kBalancingRounds = 6;
+/// Without the barrier, a graph of fewer edges than this gets more rounds in proportion, up to a multiple.
+constexpr double kEdgesOfOneShare = 4e4;
+constexpr double kMostShares = 8;
 
 constexpr double kSketchRounds = 32;
 constexpr Index kRoundsBetweenMeasures = 8;
@@ -94,7 +97,7 @@ class Search {
       if (start == 0) best_ = subgraph.kept();
       if (effort_ == 0) break;
       descend_on_sketch(subgraph);
-      if (subgraph.n_nodes() <= kMostBarrierNodes) anneal_on_barrier(subgraph);
+      if (has_barrier()) anneal_on_barrier(subgraph);
     } while (++start < n_starts && !is_over());
     return best_;
   }
@@ -103,7 +106,8 @@ class Search {
   void balance(Subgraph& subgraph) {
     monitor_.report({.stage = "balance"});
     RowPotential rows(subgraph);
-    for (Index round = 0; round < kBalancingRounds && !is_over(); ++round) {
+    const Index n_rounds = effort_ < 1 ? kBalancingRounds : std::llround(kBalancingRounds * shares());
+    for (Index round = 0; round < n_rounds && !is_over(); ++round) {
       sweep(subgraph, rows, {.tries_per_link = 1, .switch_share = 0.3}, random_, monitor_);
     }
   }
@@ -111,7 +115,7 @@ class Search {
   void descend_on_sketch(Subgraph& subgraph) {
     SketchPotential sketch(subgraph);
     double damping = kFirstDamping;
-    const Index n_rounds = scaled(kSketchRounds);
+    const Index n_rounds = scaled(kSketchRounds * shares());
     measure(subgraph);
     for (Index round = 0; round < n_rounds && !is_over(); ++round) {
       sketch.refresh(static_cast<int>(std::lround(kPower.at(round, n_rounds))), least_error_, damping, random_,
@@ -150,6 +154,12 @@ class Search {
     monitor_.report({.stage = "exchange", .value = least_error_});
   }
 
+  [[nodiscard]] bool has_barrier() const { return problem_.graph.n_nodes <= kMostBarrierNodes; }
+  [[nodiscard]] double shares() const {
+    return has_barrier()
+               ? 1
+               : std::clamp(kEdgesOfOneShare / static_cast<double>(problem_.graph.n_edges()), 1.0, kMostShares);
+  }
   bool is_over() { return least_error_ <= kNegligible || monitor_.should_stop(); }
   [[nodiscard]] Index scaled(double count) const {
     return std::llround(std::min(std::ceil(effort_ * count), kEndless));

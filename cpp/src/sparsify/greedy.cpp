@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
+#include <utility>
 
 #include "linalg/dense.hpp"
 #include "sparsify/methods.hpp"

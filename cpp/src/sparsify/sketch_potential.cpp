@@ -1,7 +1,6 @@
 #include "sparsify/sketch_potential.hpp"
 
-#include <algorithm>
-#include <cstdint>
+#include <bitset>
 
 #include "support/parallel.hpp"
 #include "support/vectorise.hpp"
@@ -18,7 +17,7 @@ constexpr float kCaution = 1.3F;
 /// Added to every product, so that quiet regions do not sink into subnormal numbers, which are slow.
 constexpr float kFloor = 1e-15F;
 /// Enough to repay the start of a thread.
-constexpr Index kEdgesPerTask = 1 << 16;
+constexpr Index kEdgesPerTask = 65536;
 
 /// A row of Y: one cache line, and one vector to the compiler, which makes slower code of a loop over an array.
 struct alignas(kProbes * sizeof(float)) Row {
@@ -69,8 +68,8 @@ void SketchPotential::refresh(int power, double norm, double damping, Random& ra
   Rows y(n);
   for (int draw = 0; draw < kDrawsPerRefresh && !monitor.should_stop(); ++draw) {
     for (Row& row : y) {
-      const std::uint64_t signs = random.bits();
-      for (int k = 0; k < kProbes; ++k) row.at[k] = static_cast<float>(2 * ((signs >> k) & 1)) - 1;
+      const std::bitset<kProbes> signs(random.bits());
+      for (int k = 0; k < kProbes; ++k) row.at[k] = signs[k] ? 1.0F : -1.0F;
     }
     for (int step = 0; step <= power; ++step) {
       std::swap(x, y);
