@@ -156,8 +156,8 @@ def _first_data_row(sample: Sequence[Row]) -> int:
         return len(_trimmed(cells)) >= width and all(j < len(cells) and is_number(cells[j]) for j in numeric)
 
     def may_be_data(cells: Sequence[str]) -> bool:
-        has_number = any(is_number(cells[j]) for j in numeric if j < len(cells))
-        return has_number or all(map(is_missing, cells)) or _recurs(cells, sample[first:])
+        has_value = any(is_number(cells[j]) or is_missing(cells[j]) for j in numeric if j < len(cells) and cells[j])
+        return has_value or all(map(is_missing, cells)) or _recurs(cells, sample[first:])
 
     first = next((i for i, (_, cells) in enumerate(sample) if is_sound(cells)), len(sample) - 1)
     while first > 0 and may_be_data(sample[first - 1][1]):

@@ -99,7 +99,7 @@ def to_graph(edges: EdgeTable, weight: str | None, cost: str | None, fixed: str 
     table = edges.table
     weights, costs, marks = (
         table.find(*usual) if name is None else table.require(name)
-        for name, *usual in [(weight, "weight", "weights", "w"), (cost, "cost", "costs"), (fixed, "fixed")]
+        for name, usual in [(weight, ["weight", "weights", "w"]), (cost, ["cost", "costs"]), (fixed, ["fixed"])]
     )
     if weights is None and costs is None:
         _warn_of_unused_measure(table)
