@@ -2,7 +2,7 @@
 
 targets   The default call on each row of targets.csv, with seed 0; `--full` adds two more seeds.
 peers     Our time beside the best peer's on each row. pyDOE3 is run here, on the rows that name it: without `--full`
-          only its sequential method, as the others take a minute. The R packages are not run. Every time marked
+          only its sequential method, as the others take minutes. The R packages are not run. Every time marked
           "recorded" is `peer_cpu_seconds` from targets.csv, taken on a loaded machine and good to a factor of two.
 quick     `effort=0` on the two largest pools.
 scaling   Large pools, each in a new process. Memory is the peak of that process, input and imports included.
@@ -80,7 +80,7 @@ def run_pydoe(X, row, full):
 
 
 def peers(arguments):
-    lines = []
+    lines, recorded = [], 0.0
     for label, row, X, keywords in cases(arguments):
         if row["peer"]:
             design, seconds = solve(label, row, X, keywords)
@@ -88,10 +88,11 @@ def peers(arguments):
             peer_value, peer_seconds = live or (row["peer_value"], row["peer_cpu_seconds"])
             peer = f"pyDOE3{row['peer'][row['peer'].index('_') :]}, run here" if live else f"{row['peer']}, recorded"
             lines.append((label, peer, excess(design.value, peer_value), seconds, peer_seconds))
+            recorded += row["peer_cpu_seconds"]
     ours, theirs = (sum(line[column] for line in lines) for column in (3, 4))
     lines.append(("all", None, None, ours, theirs))
     print_table(["case", "peer", "our excess over it", "our seconds", "its seconds"], lines)
-    print(f"We take {ours / theirs:.3f} of the peers' time.")
+    print(f"We take {ours / theirs:.3f} of the peers' time, and {ours / recorded:.3f} of their recorded time alone.")
 
 
 def quick(arguments):

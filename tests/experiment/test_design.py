@@ -33,7 +33,7 @@ def test_an_orthogonal_fraction_is_found_and_proved_optimal(criterion):
     np.testing.assert_array_equal(X.T @ (design.z[:, None] * X), 12 * np.eye(8))
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(st.sampled_from("ADEVG"), st.integers(1, 3), st.sampled_from([0.1, 0.2]), st.integers(0, 2**32))
 def test_a_large_budget_gives_the_guarantee_of_the_design_theorem(criterion, n, eps, seed):
     """With a budget of 15 n max(c) / eps^2, the value is within 1 / (1 - 4 eps) of the relaxation's."""

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 #include <ranges>
 #include <utility>
@@ -13,10 +12,13 @@ namespace {
 /// Prices are relative, so one this small is rounding error: a swap of twins, or a zero item.
 constexpr double kNegligiblePrice = 1e-10;
 
+/// Filling the budget is free, so it takes any gain but that of a zero item.
+constexpr double kLeastGain = 1e-20;
+
 /// No move is worth making at this price, and a finite cutoff keeps the screens free of NaN.
 constexpr double kHighestScore = 1e100;
 
-/// A random swap may multiply the determinant of the inverse by at most one more than this.
+/// A random swap may cost this much, which is to quarter the determinant. Dearer ones are undone at once.
 constexpr double kHighestRandomPrice = 3;
 
 /// The longest times for which an item that has left must stay out, and one that has come stay in.
@@ -61,8 +63,7 @@ std::optional<Move> Neighbourhood::best_addition() const {
     const Move move{kNone, in};
     const double price = table_.price(move);
     const double score = costs_[in] > 0 ? price / costs_[in] : -kInfinity;
-    if (price < -kNegligiblePrice * kNegligiblePrice && score < best.score &&
-        ledger_.violation_change(as_items(move)) <= 0) {
+    if (price < -kLeastGain && score < best.score && ledger_.violation_change(as_items(move)) <= 0) {
       best = {move, score};
     }
   }
@@ -116,7 +117,7 @@ Index Neighbourhood::set_biases() {
   Index steepest = kNone;
   double largest = -kInfinity;
   for (Index in = 0; in < size(); ++in) {
-    bias_[in] = (addable_from_[in] <= now) & can_add_[in] ? 0 : kInfinity;
+    bias_[in] = can_add_[in] != 0 && addable_from_[in] <= now ? 0 : kInfinity;
     if (slopes[in] - bias_[in] <= largest) continue;
     largest = slopes[in];
     steepest = in;

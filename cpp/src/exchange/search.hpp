@@ -25,18 +25,19 @@ struct Solution {
 
 /// How one start is improved. The defaults are a plain descent to a local optimum.
 struct WalkOptions {
-  Index n_removable = 96;                               ///< Chosen items on a list.
-  Index n_addable = 384;                                ///< Other items on a list.
-  Index max_moves = 400;                                ///< Moves on one list, before the kernels are computed afresh.
-  Index patience = 0;                                   ///< Tabu moves without a new low that end a list.
-  Index kick = 0;                                       ///< Most random swaps made after a list that brought nothing.
-  Index max_idle_lists = 1;                             ///< Lists in a row without a better design that end the walk.
-  Index max_lists = std::numeric_limits<Index>::max();  ///< Lists in all, once the budget is spent.
+  Index n_removable = 96;    ///< Chosen items on a list.
+  Index n_addable = 384;     ///< Other items on a list.
+  Index max_moves = 400;     ///< Moves on one list, before the kernels are computed afresh.
+  Index patience = 0;        ///< Tabu moves without a new low that end a list.
+  Index kick = 0;            ///< Most random swaps made after a list that brought nothing.
+  Index max_idle_lists = 1;  ///< Lists in a row without a better design that end the walk.
+  /// Lists in all, apart from those that only trim or fill the start.
+  Index max_lists = std::numeric_limits<Index>::max();
+  /// A list that improves the best design by more than this share does not count toward `max_lists`.
+  double free_progress = kInfinity;
   /// Prices are blurred by up to this share when a list is drawn. That breaks ties, and keeps near copies of one good
   /// item from filling the list.
   double blur = 0.3;
-  /// A list that improves the best design by more than this share does not count toward `max_lists`.
-  double free_progress = kInfinity;
   double drift = 0;               ///< A list that ends further than this share above the best goes back to it.
   double goal = 0;                ///< The walk ends at a design that meets the rows and has at most this value.
   std::vector<Index> favourites;  ///< Items that lead every list, such as the support of x.

@@ -1,7 +1,6 @@
 // Iterated tabu search from one start.
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
 
 #include "exchange/ledger.hpp"

@@ -99,12 +99,13 @@ class Designer {
     }
   }
 
-  [[nodiscard]] exchange::SearchOptions planned(double effort) const {
+  [[nodiscard]] exchange::SearchOptions planned(double effort) {
     exchange::SearchOptions plan = plan_search(set_, set_.restrict(x_), effort);
     plan.walk.goal = options_.goal / unit();
     plan.report = [this](const Solution& found) {
       if (found.violation > 0 || !found.better_than(best_)) return;
-      monitor_.report({.stage = "improve", .value = found.value * unit()});
+      reported_ = std::min(reported_, set_.confirm(found.counts, found.value));
+      monitor_.report({.stage = "improve", .value = reported_ * unit()});
     };
     return plan;
   }
@@ -127,6 +128,7 @@ class Designer {
   Counts start_;
   WorkingSet set_;
   Solution best_;
+  double reported_ = kInfinity;
 };
 
 }  // namespace

@@ -11,7 +11,7 @@ namespace {
 constexpr double kWork = 8e8;
 constexpr double kLeastEffort = 0.04, kMostEffort = 1e6;
 // At an effort of 1 the search ends early once so many walks have found the best value.
-constexpr double kAgreement = 5;
+constexpr double kAgreement = 6;
 // A walk that gains this share on one list is still in its first descent, which no lack of work should cut short.
 constexpr double kClearProgress = 2e-3;
 // Walks on a problem that is far too small to use up the work.
@@ -22,7 +22,7 @@ Index whole(double count) { return static_cast<Index>(std::ceil(count)); }
 /// A walk at an effort of 1. D, A and V are their own surrogates, so a long tabu search and a kick serve them. For E
 /// and G each list has a new surrogate, which is kick enough, and what they need is many lists.
 exchange::WalkOptions usual_walk(Criterion criterion) {
-  exchange::WalkOptions walk{.n_removable = 96, .n_addable = 256, .blur = 2.5};
+  exchange::WalkOptions walk{.n_removable = 96, .n_addable = 256, .free_progress = kClearProgress, .blur = 2.5};
   if (criterion == Criterion::kE || criterion == Criterion::kG) {
     walk.patience = criterion == Criterion::kE ? 10 : 8;
     walk.max_idle_lists = criterion == Criterion::kE ? 40 : 100;
@@ -35,33 +35,40 @@ exchange::WalkOptions usual_walk(Criterion criterion) {
   return walk;
 }
 
+/// A list that ends for want of patience has made about this many moves.
+double moves_on_list(const exchange::WalkOptions& walk) { return 2 * static_cast<double>(walk.patience); }
+
+/// The work of one list, for a design with so many distinct rows. The constants are fitted to measured times.
+double list_work(const WorkingSet& set, const exchange::WalkOptions& walk, double n_distinct) {
+  const auto m = static_cast<double>(set.size()), n = static_cast<double>(set.items().dimension());
+  const double n_rows = std::min(static_cast<double>(walk.n_removable), n_distinct);
+  const double n_slots = std::min(m, n_rows + static_cast<double>(walk.n_addable));
+  const double n_kernels = set.model().criterion() == Criterion::kD ? 1 : 2;
+  const double entries_an_item = static_cast<double>(set.limits().linear.rows.size()) / m;
+
+  const double table = n_kernels * (n_rows + n / 2 + 10) * n_slots;
+  const double fines = entries_an_item * (n_rows + 20) * n_slots;
+  const double inverse = 2 * n * n + 2000;
+  const double pricing = (n_kernels * n * n / 10 + 30) * (m + n_distinct);
+  const double factoring = 2 * n * n * n + 5e4;
+  return moves_on_list(walk) * (table + fines + inverse) + pricing + factoring;
+}
+
 }  // namespace
 
 exchange::SearchOptions plan_search(const WorkingSet& set, const Vector& x, double effort) {
   effort = std::min(effort, kMostEffort) + kLeastEffort;
-  const Criterion criterion = set.model().criterion();
-  exchange::WalkOptions walk = usual_walk(criterion);
-  walk.free_progress = kClearProgress;
+  exchange::WalkOptions walk = usual_walk(set.model().criterion());
   walk.favourites = support_of(x);
-  walk.max_idle_lists = whole(walk.max_idle_lists * std::sqrt(effort));
+  walk.max_idle_lists = whole(static_cast<double>(walk.max_idle_lists) * std::sqrt(effort));
 
-  const auto n = static_cast<double>(set.items().dimension());
-  const double n_distinct = x.cwiseMin(1).sum();
-  const double n_rows = std::min<double>(walk.n_removable, n_distinct);
-  const double n_slots = std::min<double>(set.size(), n_rows + walk.n_addable);
-  const double n_kernels = criterion == Criterion::kD ? 1 : 2;
-  const double n_entries = static_cast<double>(set.limits().linear.rows.size()) / static_cast<double>(set.size());
-  const double move_work = (n_kernels * (n_rows + n / 2 + 10) + n_entries * (n_rows + 20)) * n_slots + 2 * n * n + 2000;
-  const double moves_a_list = 2.0 * walk.patience;
-  const double list_work =
-      moves_a_list * move_work + (n_kernels * n * n / 10 + 30) * (set.size() + n_distinct) + 2 * n * n * n + 5e4;
-  // However large the problem, E and G need enough lists to try a range of surrogates.
-  const double n_lists = std::max(effort * kWork / list_work, walk.kick > 0 ? 6 + 14 * effort : 20 + 100 * effort);
-  walk.max_lists = whole(n_lists / 2);
+  // However large the problem, each of the first two walks gets a few lists, and more where the surrogate varies.
+  const double n_lists = effort * kWork / list_work(set, walk, x.cwiseMin(1).sum());
+  walk.max_lists = whole(std::max(n_lists / 2, walk.kick > 0 ? 3 + 7 * effort : 10 + 50 * effort));
   return {.walk = walk,
           .min_walks = 2,
           .max_walks = whole(kMostWalks * effort),
-          .move_budget = whole(effort * kWork / list_work * moves_a_list),
+          .move_budget = whole(n_lists * moves_on_list(walk)),
           .agreement = whole(kAgreement * effort)};
 }
 
