@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -21,6 +20,8 @@ from ._cut_program import SLACK, CutProgram, explain_contradiction
 
 # An interior point leaves traces on many edges. Below this, an entry is one of them.
 _TRACE = 1e-8
+# The share of its steps that a solve may spend without progress. Bounds come in rounds, so it is at least a round.
+_PATIENCE, _LEAST_PATIENCE = 0.16, 30
 # A requirement is refuted only if it is missed by this share, which is more than any answer may miss it by.
 _OUT_OF_REACH = 1e-5
 
@@ -136,10 +137,14 @@ class _ConicProgram:
         self._polytope = Polytope(problem.free.astype(float), rows=rows + self._cut_rows(linear.binding_cuts()))
 
     def solve(self, run: Run, most_steps: float) -> Fractional:
-        problem, steps = self._problem, itertools.count(1)
+        """Ends after `most_steps`, or sooner if a share of that many go by without a better bound."""
+        problem, bounds = self._problem, [0.0]
+        patience = max(_PATIENCE * most_steps, _LEAST_PATIENCE)
 
         def stop(value: float, bound: float) -> bool:
-            return run.report("relax", bound=max(bound, self._linear.bound)) or next(steps) > most_steps
+            bounds.append(bound)
+            is_idle = len(bounds) > patience and bound <= bounds[-int(patience)] * (1 + self._tol / 2)
+            return run.report("relax", bound=max(bound, self._linear.bound)) or is_idle or len(bounds) > most_steps
 
         solution = minimise_cost(
             self._pieces,
