@@ -11,11 +11,12 @@ mixed        Connectivity 2 with each other requirement, and with all. Each is s
              lambda_2, twice as much of a ring through eight sites as it dominates, and degree 2 where it has more and
              3 elsewhere (with all: 3). One row halves its avoidable long edges, and one doubles its edges from a
              random fifth.
-tight        The same with a factor of eight in place of two.
+tight        The same with a factor of eight in place of two; only with --full.
 small        The same on nine points, where the search proves its answer optimal, so that all of the gap between cost
              and relaxation is the relaxation's.
 relaxation   relax.network against CVXPY with Clarabel, on each point's ten nearest neighbours. CVXPY is handed the
-             cuts that bind in our solution, which spares it most rounds of separation. 100 vertices need --full.
+             cuts that bind in our solution, which spares it most rounds of separation. On 100 vertices it is
+             stopped at ten times our time, unless --full.
 """
 
 import _common as common  # isort: skip
@@ -121,13 +122,14 @@ def mixed(arguments):
 
 
 def tight(arguments):
-    mixed_table(arguments.data, ["points/tsplib_berlin52"] + ["points/tsplib_kroA100"] * arguments.full, 8)
+    if arguments.full:
+        mixed_table(arguments.data, ["points/tsplib_berlin52", "points/tsplib_kroA100"], 8)
 
 
 def small(arguments):
     points = common.load_pool(arguments.data, "points/tsplib_kroA100")
     ratios = {}
-    for graph in map(complete_graph, np.split(points[:45], 5)):
+    for graph in map(complete_graph, np.split(points[:27], 3)):
         for label, case in binding_requirements(graph).items():
             try:
                 design = sr.design_network(graph, connectivity=2, rng=0, effort=30, **case)
@@ -157,23 +159,26 @@ def tight_sides(graph, x):
 
 
 def relaxation(arguments):
-    def rows():
-        points = common.load_pool(arguments.data, "points/tsplib_kroA100")
-        for n, labels in [
-            (20, ["resistance, all pairs", "total resistance", "dominate", "all"]),
-            (40, ["lambda_2"]),
-        ] + [(100, ["lambda_2"])] * arguments.full:
-            graph = nearest_neighbours(complete_graph(points[:n]), 10)
-            cases = binding_requirements(graph)
-            for label in labels:
-                case = {"connectivity": 2, **cases[label]}
-                ours, seconds = common.timed(sr.relax.network, graph, **case)
-                value, peer = common.timed(peers.relax_with_cvxpy, graph, **case, sides=tight_sides(graph, ours.x))
-                yield n, label, f"{ours.value:.1f}", f"{abs(ours.value / value - 1):.0e}", seconds, peer, peer / seconds
+    def compare(n, label):
+        graph = nearest_neighbours(complete_graph(points[:n]), 10)
+        case = {"connectivity": 2, **binding_requirements(graph)[label]}
+        ours, seconds = common.timed(sr.relax.network, graph, **case)
+        limit = 10 * seconds if n == 100 and not arguments.full else np.inf
+        sides = tight_sides(graph, ours.x)
+        value, peer = common.timed(peers.relax_with_cvxpy, graph, **case, sides=sides, seconds=limit)
+        difference, ratio = (f"{abs(ours.value / value - 1):.0e}", "") if value else ("unfinished", "over ")
+        return n, label, f"{ours.value:.1f}", difference, seconds, peer, f"{ratio}{peer / seconds:.1f}"
 
-    common.print_table(
-        ["vertices", "with connectivity 2", "value", "difference", "s", "CVXPY s", "times faster"], rows()
-    )
+    points = common.load_pool(arguments.data, "points/tsplib_kroA100")
+    cases = [
+        (16, "total resistance"),
+        (16, "resistance, all pairs"),
+        (30, "lambda_2"),
+        (30, "dominate"),
+        (100, "lambda_2"),
+    ]
+    header = ["vertices", "with connectivity 2", "value", "difference", "s", "CVXPY s", "times faster"]
+    common.print_table(header, (compare(*case) for case in cases))
 
 
 def short(instance):

@@ -88,8 +88,12 @@ def relax_with_cvxpy(
     dominate=None,
     constraints=None,
     sides=None,
+    seconds=np.inf,
 ):
-    """The relaxation's value by Clarabel. It has the cuts around `sides`, or all of them, and adds any it misses."""
+    """The relaxation's value by Clarabel; None after `seconds`.
+
+    It starts with the cuts around `sides`, by default all, and adds any that it misses.
+    """
     import cvxpy as cp
 
     n, b = graph.n_nodes, incidence(graph)
@@ -123,6 +127,9 @@ def relax_with_cvxpy(
     costs = np.where(graph.fixed, 0, graph.costs)
     while True:
         rules.append(scipy.sparse.csr_array([crossing(graph, side) for side in sides]) @ x >= connectivity)
-        cp.Problem(cp.Minimize(costs / costs.mean() @ x), rules).solve(solver=cp.CLARABEL)
+        program = cp.Problem(cp.Minimize(costs / costs.mean() @ x), rules)
+        program.solve(solver=cp.CLARABEL, max_threads=1, time_limit=seconds)
+        if program.status == cp.USER_LIMIT:
+            return None
         if connectivity == 0 or not (sides := weak_sides(graph, x.value, connectivity * (1 - 1e-4))):
             return costs @ x.value

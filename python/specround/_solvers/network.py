@@ -25,7 +25,7 @@ from ..relax._network import relax_network
 _QUICK_TOLERANCE, _TOLERANCE = 5e-2, 5e-3
 # Relaxations can tail off, so a unit of effort allows them only so much: pivots times nonzeros where the answer need
 # not span, and interior-point steps times the squared number of vertices.
-_LINEAR_WORK, _CONIC_WORK, _FEWEST_STEPS, _LEAST_ALLOWANCE = 1.5e8, 1e7, 30, 0.25
+_LINEAR_WORK, _CONIC_WORK, _FEWEST_STEPS, _LEAST_ALLOWANCE = 1.5e8, 5e6, 30, 0.25
 # Iterated rounding fixes at least this share of the fractional edges between two solves.
 _ROUNDED_SHARE = 1 / 4
 # Spectral rounding: its guarantee and accuracy, and the entries of x that it ignores as solver noise.
@@ -132,7 +132,7 @@ def _solve(problem: NetworkProblem, run: Run) -> tuple[Integers, Floats, float]:
     problem = with_implied_connectivity(problem)
     graph, allowance = to_core(problem.graph), max(run.effort, _LEAST_ALLOWANCE)
     program = CutProgram(problem, math.inf if problem.spans else allowance * _LINEAR_WORK)
-    most_steps = max(allowance * _CONIC_WORK / max(problem.graph.n_nodes, 200) ** 2, _FEWEST_STEPS)
+    most_steps = max(allowance * _CONIC_WORK / max(problem.graph.n_nodes, 150) ** 2, _FEWEST_STEPS)
     with run.share(0.5):
         fractional = relax_network(program, _TOLERANCE if run.effort > 0 else _QUICK_TOLERANCE, run, most_steps)
     bound = round_up(problem, max(fractional.bound, float(problem.costs @ least)))

@@ -137,14 +137,16 @@ class _ConicProgram:
         self._polytope = Polytope(problem.free.astype(float), rows=rows + self._cut_rows(linear.binding_cuts()))
 
     def solve(self, run: Run, most_steps: float) -> Fractional:
-        """Ends after `most_steps`, or sooner if a share of that many go by without a better bound."""
+        """With a limit on the steps only the bound is wanted, so the solve also ends once that has little to gain."""
         problem, bounds = self._problem, [0.0]
         patience = max(_PATIENCE * most_steps, _LEAST_PATIENCE)
 
         def stop(value: float, bound: float) -> bool:
             bounds.append(bound)
+            best = max(bound, self._linear.bound)
             is_idle = len(bounds) > patience and bound <= bounds[-int(patience)] * (1 + self._tol / 2)
-            return run.report("relax", bound=max(bound, self._linear.bound)) or is_idle or len(bounds) > most_steps
+            is_near = most_steps < math.inf and abs(value - bound) <= self._tol * bound
+            return run.report("relax", bound=best) or is_idle or is_near or len(bounds) > most_steps
 
         solution = minimise_cost(
             self._pieces,
@@ -159,7 +161,7 @@ class _ConicProgram:
         )
         if solution.status == "infeasible":
             self._refuse(solution.multipliers)
-        is_feasible = solution.violation <= self._tol / 100
+        is_feasible = solution.violation <= (self._tol if most_steps < math.inf else self._tol / 100)
         if solution.status == "stalled" and not is_feasible:
             self._check_each_piece(run)
         x = self._fixed + np.clip(solution.x, 0.0, problem.free)
