@@ -12,6 +12,8 @@ from .working_set import WorkingSet
 #: The offsets are a mere trace if they cost less than this share of the path's error, of which each variable that is
 #: headed for its bound has an equal part.
 _TRACE = 0.02
+#: At the start, the constraints times their multipliers are worth at most this many times the cost.
+_MOST_WORTH = 4.0
 
 
 class Restriction:
@@ -50,8 +52,14 @@ class Restriction:
         weights = (1 - margin) * estimate.x[working.items] + margin * working.even_weights()
         x = np.append(weights, [min(1.0, (1 - margin) * self.upper[-2]), margin / 10])
         scalars = np.concatenate([estimate.rows[self._side_rows] * self._side_signs, *estimate.functions])
-        in_hand = 0.0 if costs is None else float(costs @ self._vertex)
-        return kernel.Path(self, x, scalars, estimate.cones, margin, in_hand)
+        if costs is None:
+            return kernel.Path(self, x, scalars, estimate.cones, margin, 0.0)
+        # Without a strict interior the multipliers are unbounded, and each warm start would push them further out.
+        in_hand, n_sides = float(costs @ self._vertex), len(self.limits)
+        worth = np.abs(scalars[:n_sides]) @ (np.abs(self.sides) @ x) + scalars[n_sides:].sum()
+        shrink = min(1.0, _MOST_WORTH * (in_hand + np.abs(self.costs) @ x) / (worth or 1.0))
+        cones = [np.sqrt(shrink) * factor for factor in estimate.cones]
+        return kernel.Path(self, x, shrink * scalars, cones, margin, in_hand)
 
     def lift(self) -> Estimate:
         """Where the path has got to, in terms of the whole program."""

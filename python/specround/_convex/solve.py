@@ -33,6 +33,8 @@ _FIRST_ACCURACY = 0.01
 _ONWARD_ACCURACY = 0.01
 #: A round also ends after this many steps or at this relative error, for its problem may have no solution.
 _ROUND_STEPS, _DIVERGED = 30, 1e9
+#: A path that this many steps leave idle is jammed against its bounds. A new start centres it again.
+_JAM_STEPS = 5
 #: A round starts from the last estimate, moved inward by this share of the gap: the farther the solution may yet move,
 #: the more room the path needs.
 _MARGIN = 0.6
@@ -141,14 +143,17 @@ class _Solver:
 
     def _follow(self, path: kernel.Path, accuracy: float) -> _Outcome:
         """Steps until the relative error on the working set is `accuracy`."""
+        errors = [self._error(path)]
         for _ in range(_ROUND_STEPS):
             if self._stop(self._best.value, self._best.bound):
                 return "stopped"
             if not path.step():
                 break
-            if self._error(path) <= accuracy:
+            errors.append(self._error(path))
+            if errors[-1] <= accuracy:
                 return "reached"
-            if self._error(path) > _DIVERGED:
+            is_jammed = len(errors) > _JAM_STEPS and 1 > errors[-1] > _IDLE * errors[-1 - _JAM_STEPS]
+            if is_jammed or errors[-1] > _DIVERGED:
                 break
         return "stuck" if self._error(path) < 1 else "diverged"
 

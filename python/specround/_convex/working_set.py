@@ -44,6 +44,7 @@ class WorkingSet:
         self._program, self.all_rows = program, program.polytope.all_rows
         self._appetite = 1.0
         dimension, upper = program.items.dimension, program.polytope.upper
+        self._has_served, self._has_returned = np.zeros((2, len(upper)), dtype=bool)
         self._most = max(_MOST_ITEMS, _MOST_PER_DIMENSION * dimension)
         self._batch = max(_FEW, 2 * dimension, int(_PRICING_BALANCE * program.items.pass_work() ** (1 / 3)))
         size = min(2 * self._batch, self._most)
@@ -84,6 +85,10 @@ class WorkingSet:
         """
         kept = self.unsettled(certificate.gains)
         room = self._room(len(kept))
+        if self._program.costs is not None and self._appetite > 1:
+            kept = self.items  # Multipliers that wander are held in check by the very items that look settled.
+        kept = np.union1d(kept, self.items[self._has_returned[self.items]])  # Letting these go again would cycle.
+        self._has_served[self.items] = True
         self._revise_rows()
         self._aim(certificate.scores, room)
         self._take_in(kept, certificate.gains, whitener, room)
@@ -158,6 +163,7 @@ class WorkingSet:
             tight = rows.take(np.flatnonzero(rows.excess(x) > -_NEARLY_TIGHT))
             leaders = [tight.leaders(np.where(side, merits, -np.inf)) for side in (is_full, ~is_full)]
             added = np.union1d(added, np.concatenate(leaders))
+        self._has_returned[added] |= self._has_served[added] & (merits[added] > 0) & ~np.isin(added, self.items)
         self.items = np.concatenate([kept, added])
 
     def _revise_rows(self) -> None:
@@ -175,11 +181,11 @@ class WorkingSet:
         loads = loads / (loads[old].max() if self._program.costs is None else 1.0)
         slacks = 1 - loads[old]
         n_unsettled = int(np.sum(_DOUBT * self._appetite * multipliers > multipliers.mean() * slacks))
-        room = self._room(n_unsettled)
+        n_missed = np.count_nonzero(loads > 1) - np.count_nonzero(slacks < 0)
+        room = min(self._room(n_unsettled), self._batch // 2 + 2 * int(n_missed))
         # Some probes that are slack stay too: where the optimum is not unique, they are slack because they are here.
-        stays = largest(
-            multipliers / np.maximum(slacks, EPSILON), min(n_unsettled + int(room * self._appetite**2 / 2), self._most)
-        )
+        n_slack = int(max(room * self._appetite**2, self._batch) / 2)
+        stays = largest(multipliers / np.maximum(slacks, EPSILON), min(n_unsettled + n_slack, self._most))
         merits = np.where(loads > 0, loads - 1, -np.inf)
         merits[old[stays]] = -np.inf
         added = choose(piece.probes, merits, room, old[stays], whitener)
@@ -198,4 +204,5 @@ def _worst_functions(piece: SmoothPiece, whitener: Floats, count: int) -> Indice
     if not isinstance(piece, Variances):
         return np.zeros(1, dtype=np.intp)
     loads = piece.loads(whitener)
+    count = len(loads) if len(loads) <= 2 * count else count
     return choose(piece.probes, np.where(loads > 0, loads, -np.inf), count, np.empty(0, dtype=np.intp), whitener)
