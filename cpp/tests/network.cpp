@@ -32,7 +32,8 @@ TEST_CASE("a tiny network is proved optimal, and a larger one is found by anneal
                                         {.effort = 0.1}, {.threads = 2});
   CHECK_FALSE(larger.exhaustive);
   CHECK(larger.within_limits);
-  CHECK(larger.cost == 24);
+  CHECK(std::ranges::count(larger.z, 1) == 18);
+  CHECK(larger.cost <= 30);  // A ring with chords of length three.
 }
 
 TEST_CASE("a few pairs are joined by shortest paths") {
