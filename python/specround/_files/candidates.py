@@ -97,20 +97,23 @@ class _ArrayTable(Table):
 
 
 def _read_text(source: Source) -> Table:
-    """Read delimited text, telling the header ``0,1,2`` of an unnamed DataFrame from data."""
+    """Read delimited text, in which a first row of rising whole numbers may be a header, such as ``0,1,2``."""
     table = read_table(source)
-    width = len(table.names)
-    if any(table.names) or len(table) == 1:
+    columns = range(len(table.names))
+    if any(table.names) or len(table) == 1 or len(columns) == 1:
         return table
-    if not all(table.texts(j)[0] == str(j) for j in range(width)):
+    first = list(table.rows([0])[0])
+    if not all(cell.isdecimal() and len(cell) < 20 for cell in first) or first != sorted(set(first), key=int):
         return table
-    # A program that writes the rest of a column with points would have written its first value so too.
-    if len(table) > 2 and all("." in cell for cell in table.texts(0)[1:] + table.texts(width - 1)[1:]):
-        return read_table(source, lambda cells: list(cells) == list(map(str, range(width))))
-    if width > 2:
+    # A program that writes all the rest with decimals would have written the first row so too.
+    stands_out = len(table) > 2 and all("." in cell or "," in cell for j in columns for cell in table.texts(j)[1:])
+    is_default = first == list(map(str, columns))
+    if stands_out and is_default:
+        return read_table(source, lambda cells: list(cells) == first)
+    if len(columns) > 2 and (stands_out or is_default):
         raise source.error(
-            "0, 1, 2, ... may be the default header of pandas or a run; "
-            "put names in its place if it is a header, and above it if it is a run",
+            f"{', '.join(first[:3])}, ... may be a run, or names such as the default header of pandas; "
+            "put words in its place if it is a header, and above it if it is a run",
             table.lines[0],
         )
     return table

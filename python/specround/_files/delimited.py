@@ -45,6 +45,7 @@ def read_table(source: Source, is_header: HeaderTest | None = None) -> Table:
         names = _trimmed(header[1])
     names += [""] * (width - len(names))
 
+    _check_comments(source, delimiter, (header or body[0])[0], len(names))
     rows = (row for row in _split_rows(source, delimiter) if row[0] >= body[0][0])
     table = Table(source, names, of_width(source, rows, len(names)), delimiter)
     table.row_names = any(names[1:]) and _ROW_NAMES_HEADING.fullmatch(names[0]) is not None
@@ -148,6 +149,11 @@ def _recurs(cells: Sequence[str], rows: Sequence[Row]) -> bool:
     return not set(filter(None, cells)).isdisjoint(cell for _, row in rows for cell in row)
 
 
+def _is_value(cell: str) -> bool:
+    """Tell whether a cell is a number, a gap, or a number with signs such as ``<1``: anything but a name."""
+    return is_number(cell) or is_missing(cell) or (any(map(str.isdigit, cell)) and not any(map(str.isalpha, cell)))
+
+
 def _first_data_row(sample: Sequence[Row]) -> int:
     """Return the position of the first sound row, or of the rows just above it that may be faulty data."""
     width, numeric = _width(sample), _numeric_columns(sample)
@@ -156,7 +162,7 @@ def _first_data_row(sample: Sequence[Row]) -> int:
         return len(_trimmed(cells)) >= width and all(j < len(cells) and is_number(cells[j]) for j in numeric)
 
     def may_be_data(cells: Sequence[str]) -> bool:
-        has_value = any(is_number(cells[j]) or is_missing(cells[j]) for j in numeric if j < len(cells) and cells[j])
+        has_value = any(_is_value(cells[j]) for j in numeric if j < len(cells) and cells[j])
         return has_value or all(map(is_missing, cells)) or _recurs(cells, sample[first:])
 
     first = next((i for i, (_, cells) in enumerate(sample) if is_sound(cells)), len(sample) - 1)
@@ -220,6 +226,16 @@ def _complete_short_header(
         "write decimals with a point, and if it is a title, begin it with '# '",
         line,
     )
+
+
+def _check_comments(source: Source, delimiter: str, top: int, width: int) -> None:
+    """Refuse a comment below line `top` that may be a row whose first cell is a label such as ``# 3``."""
+    if delimiter == " " or not (b"#" in source.data or b"%" in source.data):
+        return
+    for number, line in islice(enumerate(source.lines(), 1), top, None):
+        cells = _split(line, delimiter) if _COMMENT.match(line) else []
+        if len(cells) == width and any(is_number(cell.strip()) for cell in cells):
+            raise source.error("the line may be a comment or a row; remove it, or put its first cell in quotes", number)
 
 
 def _names_in_comment(source: Source, delimiter: str, body: Sequence[Row], is_header: HeaderTest | None) -> list[str]:
