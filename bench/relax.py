@@ -4,7 +4,7 @@
 and V and of 1e-3 under E and G. Our time is the least of three calls if one takes under half a second. CVXPY solves the
 same program, in whitened coordinates, with Clarabel and with SCS at their default accuracy. Its time includes building
 the model, and counts if the solver reports an optimum whose value is within 1% of ours. Each attempt is cut off after
-12 times our time but at least 1.5 s of CPU, or after 120 s with --full; the ratio is then a lower bound.
+11 times our time but at least 1.2 s of CPU, or after 120 s with --full; the ratio is then a lower bound.
 
 `scaling`: D on Gaussian rows in dimension 50 with 200 runs, and on the quadratic model of a 5^8 grid with 400 runs,
 each in a new process. Memory is the growth of the peak during the call, over the size of the input.
@@ -50,7 +50,7 @@ def pool_row(name, candidates, criterion, full):
     relaxation, ours = next(calls)
     if ours < 0.5:
         ours = min(ours, *(seconds for _, seconds in calls))
-    cap, best = 120.0 if full else max(12 * ours, 1.5), None
+    cap, best = 120.0 if full else max(11 * ours, 1.2), None
     for solver in ("SCS", "CLARABEL"):
         if seconds := peer_seconds(candidates, budget, criterion, solver, relaxation.value, cap):
             cap, best = seconds, solver
