@@ -135,6 +135,7 @@ def test_formulas_stay_text_and_read_back(solve):
     ("command", "code", "message"),
     [
         ("network absent.csv -k 1", 2, "absent.csv: No such file"),
+        ("edges roads.csv -b 3 --objective pair_resistance", 2, "--pair U V"),
         ("network roads.csv", 2, "give a requirement"),
         ("network roads.csv -k 1 --cost km", 2, "no column 'km'"),
         ("network roads.csv -k 1 --pair A Z", 2, "'Z'"),

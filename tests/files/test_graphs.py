@@ -88,6 +88,7 @@ def test_labels(saved, text, expected):
         ("left,right\na,b\nb,c\n", "line 2: .* header or an edge"),
         ("u,v\nv,w\nw,u\n", "line 2: .* header or an edge"),
         ("a,b,NA\nc,d,1\nd,e,2\n", "line 1: column 'weight' holds 'NA'"),
+        ("Source,Target,Type\na,b,Directed\n", "line 2: the graph is directed"),
         ("0,1,1,0,0,1\n" * 6, "line 1: the list has 6 columns"),
         ("1\n2\n", "two columns"),
         ("u,v\n", "line 1: there are no rows below the header"),

@@ -46,6 +46,8 @@ def experiment(source: Source, options: Namespace) -> Answer:
 
 def edges(source: Source, options: Namespace) -> Answer:
     """Choose edges within a budget."""
+    if (options.objective == "pair_resistance") != bool(options.pair):
+        raise ValueError("--objective pair_resistance and --pair U V go together")
     graph, table = _read_graph(source, options)
     pairs = _pairs(graph, options.pair)
     design = sr.select_edges(

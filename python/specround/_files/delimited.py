@@ -163,7 +163,8 @@ def _first_data_row(sample: Sequence[Row]) -> int:
 
     def may_be_data(cells: Sequence[str]) -> bool:
         has_value = any(_is_value(cells[j]) for j in numeric if j < len(cells) and cells[j])
-        return has_value or all(map(is_missing, cells)) or _recurs(cells, sample[first:])
+        others = [row for row in sample[first:] if row[1] != cells]  # A header that is repeated is still one.
+        return has_value or all(map(is_missing, cells)) or _recurs(cells, others)
 
     first = next((i for i, (_, cells) in enumerate(sample) if is_sound(cells)), len(sample) - 1)
     while first > 0 and may_be_data(sample[first - 1][1]):

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain
 
 from .delimited import read_table
-from .edges import DEFAULTS, EdgeTable, integer_labels
+from .edges import DEFAULTS, EdgeTable, directed_error, integer_labels
 from .output import unescape
 from .source import Source
 from .table import Row, Table, is_missing, is_number, plain_name
@@ -42,6 +42,7 @@ def read_edge_list(source: Source) -> EdgeTable:
     else:
         table = read_table(source, _names_the_ends)
     tails, heads = _end_columns(table)
+    _check_undirected(table)
     return EdgeTable(table, _labelled_ends(table, tails, heads))
 
 
@@ -53,6 +54,14 @@ def _networkx_rows(source: Source) -> Iterator[Row]:
             yield number, [parts[1], parts[2], *(hit[1] if hit else value for hit, value in found)]
         elif line.strip():
             raise source.error("expected two labels and {attributes}, as on line 1", number)
+
+
+def _check_undirected(table: Table) -> None:
+    """Refuse the edges that Gephi's column ``Type`` marks as directed."""
+    column = table.find("type")
+    kinds = [] if column is None else [cell.lower() for cell in table.texts(column)]
+    if "directed" in kinds:
+        raise directed_error(table.source, table.lines[kinds.index("directed")], "remove the column 'Type'")
 
 
 def _names_the_ends(cells: Sequence[str]) -> bool:
