@@ -2,7 +2,7 @@
 
 targets   The default call on each row of targets.csv, with seed 0; `--full` adds two more seeds.
 peers     Our time beside the best peer's on each row. pyDOE3 is run here, on the rows that name it: without `--full`
-          only its sequential method, as the others take minutes. The R packages are not run. Every time marked
+          only its quickest, as the others take minutes. The R packages are not run. Every time marked
           "recorded" is `peer_cpu_seconds` from targets.csv, taken on a loaded machine and good to a factor of two.
 quick     `effort=0` on the two largest pools.
 scaling   Large pools, each in a new process. Memory is the peak of that process, input and imports included.
@@ -71,7 +71,7 @@ def run_pydoe(X, row, full):
     """The value and seconds of pyDOE3, or None. Its model of degree 1 adds the intercept that each pool begins with."""
     from pyDOE3 import doe_optimal
 
-    if not row["peer"].lower().startswith("pydoe") or not (full or row["peer"].endswith("sequential")):
+    if not row["peer"].lower().startswith("pydoe") or not (full or row["peer_cpu_seconds"] < 1):
         return None
     method = doe_optimal.sequential_dykstra if row["peer"].endswith("sequential") else doe_optimal.modified_fedorov
     runs, seconds = timed(method, X[:, 1:], int(row["parameter"]), 1, row["objective"], alpha=1e-6)

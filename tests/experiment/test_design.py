@@ -139,6 +139,11 @@ def test_no_time_or_a_callback_still_gives_a_valid_design():
         assert design.bound <= design.value < np.inf
 
 
+def test_a_time_limit_ends_an_enumeration():
+    design = sr.design_experiment(gaussian(60, 4), 12, effort=1e6, time_limit=0.1, rng=0)
+    assert (design.status, design.z.sum()) == ("stopped", 12)
+
+
 def test_a_seed_gives_one_answer_from_several_threads():
     X = quadratic_model(levels=3, factors=4)
     with ThreadPoolExecutor(3) as pool:

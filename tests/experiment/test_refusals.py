@@ -67,10 +67,16 @@ def test_a_row_that_only_fractions_meet_is_refuted(m):
         sr.design_experiment(X[:m], 10, constraints=LinearConstraint(np.full(m, 2), 9, 9), effort=0)
 
 
+def test_a_row_that_allows_too_few_runs_is_named():
+    with pytest.raises(sr.InfeasibleError, match=r"row 0 .* at most 2 runs .* takes 3"):
+        sr.design_experiment(X, 10, constraints=LinearConstraint(np.ones(60), ub=2))
+
+
 def test_a_row_that_full_rank_cannot_keep_is_reported():
+    rare = np.arange(60) == 7
     with pytest.warns(UserWarning, match="misses 1 of its limits"):
-        design = sr.design_experiment(X, 10, constraints=LinearConstraint(np.ones(60), ub=2), effort=0)
-    assert (design.status, design.violations) == ("violated", {("constraint", 0): 1})
+        design = sr.design_experiment(np.c_[X, rare], 10, constraints=LinearConstraint(rare, ub=0.5), effort=0)
+    assert (design.status, design.violations) == ("violated", {("constraint", 0): 0.5})
 
 
 def test_evaluate_refuses_a_list_of_rows():

@@ -23,16 +23,19 @@ class DesignTree {
     }
   }
 
-  /// Calls `visit` on each design that could be optimal, while it returns true and steps are left.
+  /// Calls `visit` on each design that could be optimal, while it returns true and steps and time are left.
   /// Returns whether all were visited.
   template <class Visit>
-  bool traverse(Index max_steps, Visit visit) {
+  bool traverse(Index max_steps, Monitor& monitor, Visit visit) {
     ledger_.reset(ledger_.limits().least);
     std::vector<Index> path;  // Positions in `free_`.
     Index next = 0;
     if (is_candidate() && !visit(ledger_)) return false;
     for (Index step = 0; step < max_steps; ++step) {
-      if (step % kStepsPerAudit == 0) ledger_.reset(Counts(ledger_.counts()));
+      if (step % kStepsPerAudit == 0) {
+        if (monitor.should_stop()) return false;
+        ledger_.reset(Counts(ledger_.counts()));
+      }
       if (next == std::ssize(free_)) {
         if (path.empty()) return true;
         ledger_.apply({free_[path.back()], kNone});
@@ -67,18 +70,18 @@ std::optional<Solution> enumerate(Backend& backend, const Limits& limits, Index 
   DesignTree tree(limits);
   const Index max_steps = kStepsPerEvaluation * max_designs;
   Index n_designs = 0;
-  if (!tree.traverse(max_steps, [&](const Ledger&) { return ++n_designs <= max_designs; })) {
+  if (!tree.traverse(max_steps, monitor, [&](const Ledger&) { return ++n_designs <= max_designs; })) {
     return {};
   }
   Solution best;
-  const bool is_complete = tree.traverse(max_steps, [&](const Ledger& ledger) {
+  const bool is_complete = tree.traverse(max_steps, monitor, [&](const Ledger& ledger) {
     const double violation = ledger.violation();
     if (violation > best.violation) return true;
     const double value = backend.evaluate(ledger.counts());
     if (std::isfinite(value) && (violation < best.violation || value < best.value)) {
       best = {ledger.counts(), value, violation};
     }
-    return !monitor.should_stop();
+    return true;
   });
   return is_complete ? std::optional(std::move(best)) : std::nullopt;
 }

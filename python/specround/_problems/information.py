@@ -116,7 +116,7 @@ def _inverse_root(candidates: Floats, z: Floats, prior_root: Floats) -> Floats |
 def _triangular_factor(candidates: Floats, z: Floats, prior_root: Floats) -> Floats:
     """The square, upper triangular ``R`` with ``S = R.T @ R``. Forming ``S`` would square the condition number."""
     n = candidates.shape[1]
-    factor = np.linalg.qr(np.vstack([prior_root, np.zeros((n, n))]), mode="r")
+    factor: Any = np.linalg.qr(np.vstack([prior_root, np.zeros((n, n))]), mode="r")
     for rows in _blocks(np.flatnonzero(z)):
         factor = np.linalg.qr(np.vstack([factor, np.sqrt(z[rows, None]) * candidates[rows]]), mode="r")
     return factor

@@ -108,6 +108,7 @@ def design_experiment(
             constraints=constraints,
             run=run,
         ).in_whole_runs()
+        _require_enough_runs(problem)
         tol = _tolerance(problem.criterion, run.effort)
         relaxation = _relax(problem, tol, run)
         bound = max(relaxation.bound, problem.evident_bound())
@@ -185,9 +186,27 @@ def search(
     if is_impossible:
         raise InfeasibleError(
             "no design of whole runs that has full rank and keeps the budget meets the constraints; the nearest "
-            f"found misses row{'s' * (len(missed) > 1)} {', '.join(map(str, missed))}"
+            f"found misses {_named(missed)}"
         )
     return (z, False) if added is None else exchange(problem.fixed + added)
+
+
+def _require_enough_runs(problem: Experiment) -> None:
+    """Raises `InfeasibleError` if the constraints allow fewer runs than full rank takes."""
+    if len(problem.rows) == 0:
+        return
+    needed = len(problem.model.cheapest_basis())
+    most = _polytope(problem).maximise(np.ones(len(problem.upper)))
+    if most.bound < needed * (1 - OPTIMAL_GAP):
+        rows = np.flatnonzero(most.multipliers)
+        raise InfeasibleError(
+            f"with {_named(rows)} of the constraints, at most {math.floor(most.bound)} runs can be added, and full "
+            f"rank takes {needed}; loosen them, or give a prior"
+        )
+
+
+def _named(rows: Integers) -> str:
+    return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows))}"
 
 
 def _relax(problem: Experiment, tol: float, run: Run) -> Relaxation:
