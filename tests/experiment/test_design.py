@@ -86,6 +86,12 @@ def test_a_row_that_every_design_needs_proves_a_g_design_optimal():
     assert (design.status, design.value) == ("optimal", pytest.approx(1))
 
 
+def test_enumeration_proves_nothing_where_a_faint_prior_is_lost_in_rounding():
+    X = 1e5 * np.array([[8, 3, 1], [3, 4, 8], [5, 1, 4], [6, 8, 7], [9, 2, 8]])
+    design = sr.design_experiment(X, 2, prior=0.01, rng=0)
+    assert design.bound <= sr.evaluate_experiment(X, [0, 0, 0, 1, 1], prior=0.01) * (1 + 1e-9)
+
+
 def test_the_least_budget_is_enough():
     X, costs = gaussian(300, 6), np.random.default_rng(1).lognormal(size=300)
     design = sr.design_experiment(X, np.sort(costs)[:6].sum(), costs=costs, effort=0, rng=0)

@@ -50,6 +50,11 @@ class Experiment:
         added = np.flatnonzero(z - self.fixed)
         return math.fsum(self.costs[added] * (z[added] - self.fixed[added]))
 
+    def condition(self, z: Any) -> float:
+        """The condition number of a nonsingular ``S`` in white coordinates."""
+        runs = np.sqrt(z[z > 0, None]) * self.candidates[z > 0]
+        return float(np.linalg.cond(np.vstack([self.prior_root, runs]) @ self.whitener)) ** 2
+
     def evident_bound(self) -> float:
         """A bound for whole runs that needs no solver and is often met exactly; 0 where none is likely to be."""
         # No criterion is the worse for another run. Under G this finds a row that no design can do without, whose

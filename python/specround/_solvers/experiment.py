@@ -24,6 +24,8 @@ from .whole_point import whole_point
 
 # The share of a time limit that the relaxation may take.
 _RELAXATION_SHARE = 0.5
+# The search forms S, so beyond this condition number its values err by more than the gap that counts as optimal.
+_WORST_CONDITION = 1e7
 
 
 def design_experiment(
@@ -174,8 +176,9 @@ def search(
                 "every design found within the budget is singular in floating point; raise the budget or give a prior"
             )
         z, meets_rows, is_exhaustive = found
-        # Where rounding decides whether a row holds, having tried every design proves nothing.
-        return z, is_exhaustive and meets_rows != problem.rows.misses(z).any()
+        # Where rounding decides whether a row holds, or which design is best, having tried them all proves nothing.
+        agrees = meets_rows != problem.rows.misses(z).any()
+        return z, is_exhaustive and agrees and problem.condition(z) <= _WORST_CONDITION
 
     run.report("improve", bound=bound)
     z, is_exhaustive = exchange(())
