@@ -14,9 +14,12 @@ py::tuple to_tuple(const Rounding& r) {
 
 void define_rounding(py::module_& module) {
   py::class_<RoundingOptions>(module, "Options")
-      .def(py::init([](int guarantee, double eps, std::optional<double> budget, bool polish) {
-        return RoundingOptions{
-            .guarantee = static_cast<Guarantee>(guarantee), .eps = eps, .budget = budget, .polish = polish};
+      .def(py::init([](int guarantee, double eps, std::optional<double> budget, bool polish, double effort) {
+        return RoundingOptions{.guarantee = static_cast<Guarantee>(guarantee),
+                               .eps = eps,
+                               .budget = budget,
+                               .polish = polish,
+                               .effort = effort};
       }));
   py::class_<RoundingTuning>(module, "Tuning")
       .def(py::init<std::optional<Index>, std::optional<bool>>(), py::arg("max_pending") = py::none(),

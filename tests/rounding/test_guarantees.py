@@ -98,6 +98,7 @@ def awkward_graphs():
         "wide weights": sr.Graph(complete, weights=10 ** rng.uniform(-5, 5, 66)),
         "tiny weights": sr.Graph(complete, weights=np.full(66, 1e-160)),
         "zero weights": sr.Graph(complete, weights=np.arange(66) % 3),
+        "no weight at all": sr.Graph(complete, weights=np.zeros(66)),
         "fixed": sr.Graph(complete, fixed=[v == u + 1 for u, v in complete]),
         "disconnected": sr.Graph(complete + [(u + 12, v + 12) for u, v in complete], nodes=range(26)),
         "star": sr.Graph([(0, v) for v in range(1, 15)]),
@@ -130,8 +131,16 @@ def test_any_budget_is_kept(budget, each_back_end):
 @pytest.mark.parametrize("mode", MODES)
 def test_a_stopped_call_keeps_its_guarantee(mode, each_back_end):
     graph, x = awkward_graphs()["complete"], np.full(66, 0.3)
-    for stop in ({"time_limit": 0}, {"progress": lambda *_: True}):
+    for stop in ({"time_limit": 0}, {"progress": lambda *_: True}, {"effort": 0}):
         check(sr.round_graph(graph, x, rng=0, **stop, **MODES[mode]), edge_vectors(graph), x, graph.costs, mode)
+
+
+def test_a_budget_that_just_buys_full_rank_gets_it(each_back_end):
+    graph = sr.Graph(
+        itertools.combinations(range(7), 2), costs=[1 if u == 0 else 5 for u, _ in itertools.combinations(range(7), 2)]
+    )
+    for seed in range(5):
+        assert sr.round_graph(graph, np.full(21, 0.3), guarantee="budget", budget=6, rng=seed).lower > 0.1
 
 
 def test_searches_improve_on_the_process(each_back_end):

@@ -20,6 +20,7 @@ struct RoundingOptions {
   double eps = 0.1;              ///< From 1e-6 to below 0.5.
   std::optional<double> budget;  ///< For kBudget alone; by default c.x.
   bool polish = false;           ///< For the first two guarantees: lower the cost afterwards, keeping the guarantee.
+  double effort = 1;             ///< Scales the work of polish and of the last two guarantees.
 };
 
 struct Rounding {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "experiment/span.hpp"
+#include "items/span.hpp"
 #include "items/whitening.hpp"
 #include "linalg/dense.hpp"
 #include "support/checks.hpp"

@@ -6,7 +6,7 @@
 #include <iterator>
 #include <utility>
 
-#include "experiment/span.hpp"
+#include "items/span.hpp"
 #include "linalg/dense.hpp"
 #include "rounding/swap.hpp"
 

@@ -13,6 +13,8 @@ class DenseRounder final : public Rounder {
  public:
   DenseRounder(const Items& items, const RoundingTask& task) : task_(task), fractional_(items, task.x, task.monitor) {}
 
+  [[nodiscard]] Index rank() const override { return fractional_.rank(); }
+
   Sample round_approximately(double factor) override {
     return specround::round_approximately(fractional_.scaled(factor), task_.options, task_.random, task_.monitor);
   }
@@ -25,7 +27,6 @@ class DenseRounder final : public Rounder {
   Index balance(Counts& z) override { return balance_two_sided(fractional_, task_, z); }
 
   Extremes certify(const Counts& z) override {
-    if (fractional_.rank() == 0) return {};
     const auto& [items, x, map] = fractional_;
     const Vector weights = as_weights(z);
     const Vector values = eigenvalues(mapped_gram(items, map, weights, task_.monitor));

@@ -30,6 +30,7 @@ void check_options(const RoundingOptions& options) {
   require(options.eps >= kLeastEps && options.eps < 0.5, "eps must be from 1e-6 to below 0.5, got ", options.eps);
   require(is_one_sided(options) || !options.polish,
           "polish applies only to the guarantees \"exact\" and \"approximate\"");
+  require(options.effort >= 0, "effort must be at least 0, got ", options.effort);
   if (!options.budget) return;
   require(options.guarantee == Guarantee::kBudget, "budget applies only to the guarantee \"budget\"");
   require(*options.budget >= 0, "budget must be at least 0, got ", *options.budget);
@@ -76,8 +77,8 @@ Sample round_and_improve(Rounder& rounder, const RoundingTask& task, const Round
 
 // The eigenvalues also lie between the least and the greatest z_i / x_i, which no rounding error can change.
 Extremes certify(Rounder& rounder, const Vector& x, const Counts& z) {
+  if (rounder.rank() == 0) return {};
   const std::vector<Index> support = support_of(x);
-  if (support.empty()) return {};
   const Vector ratios = as_weights(z)(support).cwiseQuotient(x(support));
   const auto [lower, upper] = rounder.certify(z);
   const auto clamp = [&](double value) { return std::clamp(value, ratios.minCoeff(), ratios.maxCoeff()); };
@@ -120,6 +121,7 @@ Rounding round_vectors(MatrixView vectors, std::span<const double> x, std::span<
   const RoundingTask task{.x = as_vector(x),
                           .costs = costs.empty() ? Vector(Vector::Ones(vectors.rows)) : Vector(as_vector(costs)),
                           .options = {.eps = options.eps, .max_pending = tuning.max_pending},
+                          .effort = options.effort,
                           .random = random,
                           .monitor = monitor};
   return run(*dense_rounder(rows, task), task, options);
@@ -140,6 +142,7 @@ Rounding round_graph(const Graph& graph, std::span<const double> x, const Roundi
                                                                            : x[e]; }),
       .costs = Vector::NullaryExpr(m, [&](Index e) { return graph.cost(e); }),
       .options = {.eps = options.eps, .max_pending = tuning.max_pending},
+      .effort = options.effort,
       .random = random,
       .monitor = monitor};
   const Index largest_dense = is_one_sided(options) && !options.polish ? kLargestDenseGraph : kLargestDenseSearch;

@@ -6,6 +6,7 @@
 
 #include "exchange/dense_backend.hpp"
 #include "exchange/search.hpp"
+#include "items/span.hpp"
 
 namespace specround {
 namespace {
@@ -15,6 +16,8 @@ constexpr double kFirstCut = 0.08;
 constexpr double kLeastCut = 0.002;
 // Keeps a polished answer clear of its goal by more than the certificate's rounding error.
 constexpr double kClearance = 1e-10;
+// An item at a smaller angle than this to the span of others would leave their matrix singular in floating point.
+constexpr double kLeastAngle = 1e-5;
 // The multiply-adds that one walk may spend on pricing, which decides how many lists it opens.
 constexpr double kWalkWork = 2e9;
 
@@ -33,8 +36,8 @@ class Climber {
     options_.patience = 30;
     options_.kick = 3;
     options_.drift = 0.05;
-    options_.max_idle_lists = 10;
-    options_.max_lists = std::lround(std::clamp(kWalkWork / list_work, 5.0, 60.0));
+    options_.max_idle_lists = task.steps(10);
+    options_.max_lists = task.steps(std::clamp(kWalkWork / list_work, 5.0, 60.0));
   }
 
   // The best that it finds within the budget, or nothing. It is content with a least eigenvalue of `enough`.
@@ -59,6 +62,16 @@ double cheapest_removal(const RoundingTask& task, const Counts& z) {
     if (z[i] != 0 && task.is_open(i) && task.costs[i] > 0) cheapest = std::min(cheapest, task.costs[i]);
   }
   return cheapest;
+}
+
+// The kept items, and the cheapest others that complete their rank.
+Counts cheapest_basis(const Fractional& fractional, const RoundingTask& task, Counts kept) {
+  Span span(fractional.rank());
+  for (const Index i :
+       span.extend(fractional.items, fractional.map, task.cheapest_first(kept), {.angle = kLeastAngle})) {
+    kept[i] = 1;
+  }
+  return kept;
 }
 
 void cut_cost(Climber& climber, const RoundingTask& task, double goal, Counts& z) {
@@ -102,6 +115,8 @@ void raise_within(const Fractional& fractional, const RoundingTask& task, double
   if (fractional.rank() == 0 || task.monitor.should_stop()) return;
   Climber climber(fractional, task, kept);
   exchange::Solution found = climber.climb(z, budget, kInfinity);
+  // A tight budget may leave no way to trim the start without losing rank.
+  if (found.counts.empty()) found = climber.climb(cheapest_basis(fractional, task, kept), budget, kInfinity);
   if (!found.counts.empty()) z = std::move(found.counts);
 }
 

@@ -17,6 +17,9 @@ class Rounder {
  public:
   virtual ~Rounder() = default;
 
+  /// Of M(x).
+  [[nodiscard]] virtual Index rank() const = 0;
+
   /// M(z) >= (1 - 2 eps) M(factor x).
   virtual Sample round_approximately(double factor) = 0;
   /// M(z) >= M(x).
@@ -29,7 +32,7 @@ class Rounder {
   /// Lowers the two-sided error, and returns the number of moves.
   virtual Index balance(Counts& z) = 0;
 
-  /// Computed from the inputs and z alone.
+  /// Computed from the inputs and z alone. The rank must not be zero.
   virtual Extremes certify(const Counts& z) = 0;
 };
 

@@ -11,6 +11,12 @@ Counts RoundingTask::kept_within(double budget) const {
   return kept;
 }
 
+std::vector<Index> RoundingTask::cheapest_first(const Counts& kept) const {
+  std::vector<Index> order = support_of(x);
+  std::ranges::stable_sort(order, {}, [&](Index i) { return kept[i] != 0 ? -1 : costs[i]; });
+  return order;
+}
+
 void RoundingTask::trim(Counts& z, double budget) const {
   double total = cost(z);
   if (total <= budget) return;

@@ -214,7 +214,7 @@ void add_barrier_prices(double side, const Array& signs, ConstVectorRef forms, C
 Index balance_two_sided(const Fractional& fractional, const RoundingTask& task, Counts& z) {
   if (as_weights(z) == task.x) return 0;
   TwoSidedSearch search(fractional, task, z);
-  const Index patience = std::max(kIdleRounds, kIdleMoves / search.moves_per_round());
+  const Index patience = task.steps(std::max(kIdleRounds, kIdleMoves / search.moves_per_round()));
   double best = kInfinity;
   double milestone = kInfinity;
   for (Index n_idle = 0;; ++n_idle) {

@@ -159,7 +159,7 @@ def _roundings(program: CutProgram, x: Floats, graph: _core.Graph, run: Run) -> 
     starts = [iterated_rounding(program, run)]
     if problem.is_electrical or problem.graph.n_nodes <= _MOST_VERTICES_ROUNDED_TWICE:
         # L_z >= L_x passes on every requirement on the Laplacian, and with equal weights the cuts as well.
-        exact = rounding.Options(_EXACT, _EPS, None, False)
+        exact = rounding.Options(_EXACT, _EPS, None, False, 0)
         with run.control() as control:
             cleaned = np.where(x > _NOISE, x, 0.0)
             starts.append(rounding.round_graph(graph, cleaned, exact, rounding.Tuning(), control)[0])

@@ -31,6 +31,7 @@ def round_vectors(
     costs: ArrayLike | None = None,
     budget: float | None = None,
     polish: bool = False,
+    effort: float = 1.0,
     rng: Seed = None,
     time_limit: float | None = None,
     progress: Progress = False,
@@ -57,6 +58,8 @@ def round_vectors(
     polish : bool
         Lower the cost of an exact or approximate rounding by exchanges that keep its guarantee. Without it the
         process never looks at the costs, so the paper's cost bounds hold for every non-negative cost vector.
+    effort : float
+        Scales the work of `polish`, ``"budget"`` and ``"two_sided"``, which are searches.
     rng : int or numpy.random.Generator, optional
     time_limit : float, optional
         Seconds after which the best valid answer so far is returned.
@@ -79,7 +82,7 @@ def round_vectors(
     m, n = vectors.shape
     x = as_vector("x", x, m, lowest=0.0, highest=1.0)
     costs = as_amounts("costs", costs, m)
-    options = _options(guarantee, eps, budget, polish)
+    options = _options(guarantee, eps, budget, polish, effort)
     with Run(rng, time_limit, progress, threaded_blas=n >= _THREADED_DIMENSION) as run, run.control() as control:
         return Rounding(*kernel.round_vectors(vectors, x, costs, options, _tuning, control))
 
@@ -92,6 +95,7 @@ def round_graph(
     eps: float = 0.1,
     budget: float | None = None,
     polish: bool = False,
+    effort: float = 1.0,
     rng: Seed = None,
     time_limit: float | None = None,
     progress: Progress = False,
@@ -106,7 +110,7 @@ def round_graph(
     graph : Graph, NetworkX graph, sparse adjacency matrix or DataFrame edge list
     x : array_like of shape (m,)
         The fractional solution, in [0, 1], in the order of the edges.
-    guarantee, eps, budget, polish, rng, time_limit, progress
+    guarantee, eps, budget, polish, effort, rng, time_limit, progress
         As in `round_vectors`.
 
     Returns
@@ -123,17 +127,18 @@ def round_graph(
     """
     graph = as_graph(graph)
     x = as_vector("x", x, graph.n_edges, lowest=0.0, highest=1.0)
-    options = _options(guarantee, eps, budget, polish)
+    options = _options(guarantee, eps, budget, polish, effort)
     threaded = graph.n_nodes >= _THREADED_DIMENSION
     with Run(rng, time_limit, progress, threaded_blas=threaded) as run, run.control() as control:
         return Rounding(*kernel.round_graph(to_core(graph), x, options, _tuning, control))
 
 
-def _options(guarantee: str, eps: float, budget: float | None, polish: bool) -> kernel.Options:
+def _options(guarantee: str, eps: float, budget: float | None, polish: bool, effort: float) -> kernel.Options:
     """Checks the types. The core checks the ranges, and which options go together."""
     return kernel.Options(
         _GUARANTEES.index(as_choice("guarantee", guarantee, _GUARANTEES)),
         as_number("eps", eps, strict=True),
         None if budget is None else as_number("budget", budget, finite=False),
         as_flag("polish", polish),
+        as_number("effort", effort),
     )

@@ -66,7 +66,8 @@ Index balance_in_batches(const Graph& graph, Pencil& pencil, const RoundingTask&
   double best = kInfinity;
   double share = kFlipShare;
   Index n_moves = 0;
-  for (Index round = 0, last_gain = 0; round < std::min(kMaxRounds, last_gain + kIdleBatches); ++round) {
+  for (Index round = 0, last_gain = 0;
+       round < std::min(1 + task.steps(kMaxRounds), 1 + last_gain + task.steps(kIdleBatches)); ++round) {
     const double spectral = std::max(1 - pencil.least_eigenvalue(current, 0, kErrorTolerance, task.random),
                                      -1 - pencil.least_eigenvalue(-current, -ceiling, kErrorTolerance, task.random));
     const double error = std::max(spectral, total > 0 ? std::abs((task.costs.dot(current) / total) - 1) : 0);

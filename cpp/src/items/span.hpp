@@ -4,7 +4,7 @@
 
 #include "items/items.hpp"
 
-namespace specround::experiment {
+namespace specround {
 
 /// The subspace spanned by some vectors, kept as an orthonormal basis of what it lacks.
 class Span {
@@ -32,4 +32,4 @@ class Span {
 /// The logarithm of the absolute determinant of a nonsingular matrix, whose columns may differ greatly in scale.
 double log_volume(const Matrix& columns);
 
-}  // namespace specround::experiment
+}  // namespace specround

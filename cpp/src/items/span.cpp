@@ -1,11 +1,11 @@
-#include "experiment/span.hpp"
+#include "items/span.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "linalg/dense.hpp"
 
-namespace specround::experiment {
+namespace specround {
 
 double Span::absorb(ConstVectorRef vector, Threshold threshold) {
   if (is_whole()) return 0;
@@ -46,4 +46,4 @@ double log_volume(const Matrix& columns) {
   return sum;
 }
 
-}  // namespace specround::experiment
+}  // namespace specround
