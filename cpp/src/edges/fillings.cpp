@@ -58,6 +58,16 @@ Counts fill_evenly(const Problem& problem, const exchange::Limits& limits, Count
   return z;
 }
 
+Counts fill_nearest(const exchange::Limits& limits, Counts z, const Vector& x) {
+  double room = limits.ceiling() - limits.cost(z);
+  for (const Index e : addable(limits, z, [&](Index edge) { return -x[edge]; })) {
+    if (limits.costs[e] > room) continue;
+    z[e] = 1;
+    room -= limits.costs[e];
+  }
+  return z;
+}
+
 Counts fill_greedily(const Problem& problem, const exchange::Limits& limits, const Counts& skeleton, Random& random,
                      Monitor& monitor) {
   exchange::SparseBackend backend(problem.graph, problem.sparse_objective(exchange::Accuracy::kSearch),

@@ -14,6 +14,9 @@ namespace specround::edges {
 Counts fill_evenly(const Problem& problem, const exchange::Limits& limits, Counts z, const Vector& x,
                    std::span<const Index> places, Random& random);
 
+/// The edges of largest x that fit, which is best when x is nearly whole.
+Counts fill_nearest(const exchange::Limits& limits, Counts z, const Vector& x);
+
 /// Exact greedy, by gain per cost. On meshes it builds the long straight runs of edges that swaps are slow to find.
 Counts fill_greedily(const Problem& problem, const exchange::Limits& limits, const Counts& skeleton, Random& random,
                      Monitor& monitor);

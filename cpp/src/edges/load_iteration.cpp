@@ -7,7 +7,9 @@
 namespace specround::edges {
 namespace {
 
-constexpr Index kFirstWidth = 8;
+/// Small graphs are often dense, and there many eigenvalues meet.
+Index first_width(Index n_nodes) { return n_nodes <= 200 ? 32 : 8; }
+
 /// The block holds at most this many numbers, or its first width.
 constexpr Index kMostEntries = 1 << 20;
 constexpr Index kRefreshPeriod = 8;
@@ -23,7 +25,8 @@ LoadIteration::LoadIteration(const Problem& problem, std::uint64_t seed)
       factor_(problem.pattern),
       eigenvalue_(problem.sparse_objective(exchange::Accuracy::kSearch)),
       random_(seed),
-      loads_(Matrix::NullaryExpr(problem.graph.n_nodes, kFirstWidth, [this] { return random_.uniform() - 0.5; })) {
+      loads_(Matrix::NullaryExpr(problem.graph.n_nodes, first_width(problem.graph.n_nodes),
+                                 [this] { return random_.uniform() - 0.5; })) {
   loads_.rowwise() -= loads_.colwise().mean().eval();
 }
 

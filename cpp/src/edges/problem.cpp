@@ -97,10 +97,10 @@ std::vector<double> Problem::conductances(ConstVectorRef x) const {
   return result;
 }
 
-std::unique_ptr<exchange::SparseObjective> Problem::sparse_objective(exchange::Accuracy accuracy) const {
+std::unique_ptr<exchange::SparseObjective> Problem::sparse_objective(exchange::Accuracy accuracy, double goal) const {
   switch (objective) {
     case EdgeObjective::kAlgebraicConnectivity:
-      return exchange::algebraic_connectivity(pattern, accuracy);
+      return exchange::algebraic_connectivity(pattern, accuracy, goal);
     case EdgeObjective::kTotalResistance:
       return exchange::total_resistance(pattern);
     case EdgeObjective::kPairResistance:

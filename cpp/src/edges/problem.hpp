@@ -34,7 +34,8 @@ class Problem {
   [[nodiscard]] bool connects(const Counts& z) const;
   [[nodiscard]] std::vector<double> conductances(ConstVectorRef x) const;
 
-  [[nodiscard]] std::unique_ptr<exchange::SparseObjective> sparse_objective(exchange::Accuracy accuracy) const;
+  [[nodiscard]] std::unique_ptr<exchange::SparseObjective> sparse_objective(exchange::Accuracy accuracy,
+                                                                            double goal = 0) const;
 
   /// From a loss to the objective in the caller's units, and back.
   [[nodiscard]] double to_value(double loss) const { return is_maximised() ? unit / loss : loss / unit; }

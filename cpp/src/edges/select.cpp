@@ -20,8 +20,8 @@ namespace {
 
 using exchange::Solution;
 
-/// The times that the budget spent on dead ends is taken back and spent again.
-constexpr int kMostRefills = 8;
+/// The further walks that the best design may get.
+constexpr int kMostRepairs = 8;
 
 exchange::Limits make_limits(const Problem& problem, double budget, const LinearConstraints& constraints) {
   const Graph& graph = problem.graph;
@@ -97,7 +97,7 @@ class Selector {
   [[nodiscard]] std::unique_ptr<exchange::Backend> backend(exchange::Accuracy accuracy) const {
     if (is_dense_) return std::make_unique<exchange::DenseBackend>(items_, Matrix(), dense_objective(problem_));
     return std::make_unique<exchange::SparseBackend>(
-        problem_.graph, problem_.sparse_objective(accuracy),
+        problem_.graph, problem_.sparse_objective(accuracy, plan_.search.walk.goal),
         exchange::Windows(problem_.adjacency, plan_.interest, plan_.window));
   }
 
@@ -112,13 +112,19 @@ class Selector {
     const Starts starts(problem_, limits_, x_, fallback, plan_, monitor_);
     const auto make_backend = [this] { return backend(exchange::Accuracy::kSearch); };
     Solution best = exchange::search(make_backend, limits_, std::cref(starts), plan_.search, random_, monitor_);
-    if (problem_.must_span() || limits_.linear.size() > 0 || best.counts.empty()) return best;
-    for (int refill = 0; refill < kMostRefills && drop_dead_ends(problem_, best.counts); ++refill) {
-      Solution refilled =
-          exchange::improve(*make_backend(), limits_, best.counts, plan_.search.walk, random_, monitor_);
-      if (refilled.better_than(best)) best = std::move(refilled);
+    for (int repair = 0; repair < kMostRepairs && needs_repair(best); ++repair) {
+      Solution next = exchange::improve(*make_backend(), limits_, best.counts, plan_.search.walk, random_, monitor_);
+      if (!next.better_than(best)) break;
+      best = std::move(next);
     }
     return best;
+  }
+
+  /// Whether the design misses a row, or had budget tied up in dead ends, which it now gives back.
+  bool needs_repair(Solution& design) const {
+    if (design.counts.empty()) return false;
+    if (limits_.linear.size() > 0) return design.violation > 0;
+    return !problem_.must_span() && drop_dead_ends(problem_, design.counts);
   }
 
   [[nodiscard]] Counts given_skeleton() const {

@@ -39,6 +39,7 @@ Starts::Starts(const Problem& problem, const exchange::Limits& limits, const Vec
 
 void Starts::choose_spanning_kinds(const Plan& plan) {
   kinds_ = {{Skeleton::kLikeliest, Filling::kByRegion}, {Skeleton::kLikeliest, Filling::kAlongSkeleton}};
+  kinds_.push_back({Skeleton::kLikeliest, Filling::kNearest});
   if (plan.tries_greedy) kinds_.push_back({Skeleton::kCentral, Filling::kGreedy});
   if (plan.tries_spectral) kinds_.push_back({Skeleton::kLikeliest, Filling::kSpectral});
   if (problem_.spans(limits_.least)) return;
@@ -81,6 +82,7 @@ Counts Starts::make(Kind kind, Index round, Random& random) const {
   }
   if (skeleton.empty()) skeleton = fallback_;
   if (kind.filling == Filling::kGreedy) return fill_greedily(problem_, limits_, skeleton, random, monitor_);
+  if (kind.filling == Filling::kNearest) return fill_nearest(limits_, std::move(skeleton), blurred(x_, round, random));
   if (kind.filling == Filling::kPaths) return fill_with_paths(problem_, limits_, skeleton, blurred(x_, round, random));
   const std::vector<int>& regions = problem_.pattern.position;
   const std::vector<Index> places = kind.filling == Filling::kByRegion

@@ -19,7 +19,7 @@ class Starts {
 
  private:
   enum class Skeleton : char { kLikeliest, kCentral, kHeaviest, kCheapest, kHub };
-  enum class Filling : char { kByRegion, kAlongSkeleton, kGreedy, kPaths, kSpectral };
+  enum class Filling : char { kByRegion, kAlongSkeleton, kNearest, kGreedy, kPaths, kSpectral };
 
   struct Kind {
     Skeleton skeleton;

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from .._base.errors import SearchError
+from .._base.errors import InfeasibleError, SearchError
 from .._base.results import OPTIMAL_GAP, Design, make_design
 from .._base.run import Progress, Run, Seed
 from .._core import edges as kernel
@@ -13,7 +13,7 @@ from .._problems.edges import as_edge_selection
 from ..relax._edges import relax_edges
 
 # The relaxation's tolerance and steps at no effort, and what a unit of effort changes.
-_QUICK_TOLERANCE, _TIGHTENING = 1e-2, 9
+_QUICK_TOLERANCE, _TIGHTENING = 1e-2, 49
 _QUICK_STEPS, _STEPS_PER_EFFORT = 25, 175
 # At no effort the search ends this near to the bound.
 _QUICK_GAP = 5e-3
@@ -105,12 +105,17 @@ def select_edges(
         z, value, is_exhaustive = found
 
     violations = problem.rows.violations(z)
+    if violations and is_exhaustive:
+        missed = ", ".join(map(str, problem.rows.misses(z).nonzero()[0]))
+        raise InfeasibleError(
+            f"no connected choice within the budget meets the constraints: the nearest misses row {missed}"
+        )
     return make_design(
         z,
         cost=problem.cost(z),
         value=value,
         x=relaxation.x,
-        bound=value if is_exhaustive and not violations else relaxation.bound,
+        bound=value if is_exhaustive else relaxation.bound,
         maximise=problem.maximises,
         violations=violations,
         stopped=run.stopped,

@@ -1,5 +1,6 @@
 // lambda_2 is raised through Lau and Zhou's barrier tr((L - l I)^-1) on the vectors that sum to zero, with l a little
 // below lambda_2. L - l I is as sparse as L, and has one negative eigenvalue, -l, just when l < lambda_2.
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -9,9 +10,13 @@
 namespace specround::exchange {
 namespace {
 
-/// The barrier stands below lambda_2 by a share of it that is drawn, for each list, from this range.
+/// The barrier stands below lambda_2 by a share of it that is drawn for each list. A wide gap keeps the next
+/// eigenvalues in view, but trades lambda_2 against them, so the widest is a multiple of the share that is left to
+/// gain.
+constexpr double kGapPerShortfall = 10;
 constexpr double kWidestGap = 0.4;
-constexpr double kNarrowestGap = 0.05;
+constexpr double kLeastWidestGap = 1e-3;
+constexpr double kGapRange = 8;
 
 /// Relative residuals. The error of an eigenvalue that stands apart from the others is their square.
 constexpr double kSearchTolerance = 1e-4;
@@ -29,8 +34,8 @@ constexpr Index kBlock = 4;
 
 class AlgebraicConnectivity final : public SparseObjective {
  public:
-  AlgebraicConnectivity(const Elimination& pattern, Accuracy accuracy)
-      : n_(pattern.n), accuracy_(accuracy), factor_(pattern) {}
+  AlgebraicConnectivity(const Elimination& pattern, Accuracy accuracy, double goal)
+      : n_(pattern.n), accuracy_(accuracy), goal_(goal), factor_(pattern) {}
 
   double evaluate(std::span<const double> conductances) override {
     conductances_.assign(conductances.begin(), conductances.end());
@@ -43,7 +48,8 @@ class AlgebraicConnectivity final : public SparseObjective {
   }
 
   bool linearise(Random& random, Linearisation& out) override {
-    const double shift = lambda_ * (1 - kWidestGap * std::pow(kNarrowestGap / kWidestGap, random.uniform()));
+    const double widest = std::clamp(kGapPerShortfall * (1 - (lambda_ * goal_)), kLeastWidestGap, kWidestGap);
+    const double shift = lambda_ * (1 - (widest * std::pow(kGapRange, -random.uniform())));
     factor_.factor({conductances_, -shift}, {.diagonal = 1});
     if (factor_.n_negative() != 1) return false;
     SelectedInverse h;
@@ -98,6 +104,7 @@ class AlgebraicConnectivity final : public SparseObjective {
 
   Index n_;
   Accuracy accuracy_;
+  double goal_;
   LaplacianFactor factor_;
   Random random_{0};
   std::vector<double> conductances_;
@@ -107,8 +114,8 @@ class AlgebraicConnectivity final : public SparseObjective {
 
 }  // namespace
 
-std::unique_ptr<SparseObjective> algebraic_connectivity(const Elimination& pattern, Accuracy accuracy) {
-  return std::make_unique<AlgebraicConnectivity>(pattern, accuracy);
+std::unique_ptr<SparseObjective> algebraic_connectivity(const Elimination& pattern, Accuracy accuracy, double goal) {
+  return std::make_unique<AlgebraicConnectivity>(pattern, accuracy, goal);
 }
 
 }  // namespace specround::exchange

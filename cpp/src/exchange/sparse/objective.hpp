@@ -49,7 +49,7 @@ std::unique_ptr<SparseObjective> pair_resistance(const Elimination& pattern, Ind
 /// How an eigenvalue is found: warm-started and to about eight digits, or afresh and to rounding error.
 enum class Accuracy : char { kSearch, kFull };
 
-/// 1 / lambda_2.
-std::unique_ptr<SparseObjective> algebraic_connectivity(const Elimination& pattern, Accuracy accuracy);
+/// 1 / lambda_2. `goal` is the least value that can be hoped for, or 0.
+std::unique_ptr<SparseObjective> algebraic_connectivity(const Elimination& pattern, Accuracy accuracy, double goal);
 
 }  // namespace specround::exchange
