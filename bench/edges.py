@@ -1,0 +1,185 @@
+"""Edge selection against its targets, MAC and exact greedy, and on large graphs.
+
+targets   The default effort on every `select_edges` row. The gap is that of the relaxation alone.
+mac       lambda_2 on the pose graphs beside MAC as its own experiments run it: 20 Frank-Wolfe iterations from the
+          heaviest edges, with `tracemin_lu`. Its value is the better of nearest rounding and the recorded one; its
+          seconds are those of the former. If `mac` cannot be imported, the recorded seconds are used.
+greedy    Total resistance beside exact greedy in NumPy, which updates every edge's gain after each addition.
+scale     A heaviest spanning tree fixed and a fifth of the other edges as the budget, each run in a fresh process.
+rounding  Exact `round_graph` of the relaxation of total resistance.
+
+Seconds are CPU time on one thread, and memory is the peak of the whole process. Without --full, each pose graph is run
+at its least budget only, and the largest graphs at no effort.
+"""
+
+from _common import in_new_process, load_graph, main, peak_memory, print_table, read_targets, timed  # isort: skip
+
+import contextlib
+import importlib.util
+import io
+
+import networkx as nx
+import numpy as np
+from scipy.sparse.linalg import splu
+
+import specround as sr
+
+OBJECTIVES = ["algebraic_connectivity", "total_resistance", "pair_resistance", "spanning_trees"]
+
+
+def target_rows(arguments, objective=None):
+    seen = set()
+    for row in read_targets(arguments.shared, "select_edges"):
+        row["name"] = row["instance"].split("/")[1].split(".")[0]
+        is_wanted = objective is None or (row["objective"] == objective and row["name"].startswith("pose"))
+        if is_wanted and (arguments.full or (row["name"], row["objective"]) not in seen):
+            yield row
+        seen.add((row["name"], row["objective"]))
+
+
+def select(graph, row, effort):
+    return timed(sr.select_edges, graph, row["parameter"], objective=row["objective"], effort=effort, rng=0)
+
+
+def measure_target(data, row):
+    graph = load_graph(data, row["instance"])
+    design, seconds = select(graph, row, 1)
+    megabytes = round(peak_memory() / 1e6)
+    margin = (design.value / row["target"]) ** (1 if row["objective"] == "algebraic_connectivity" else -1)
+    values = (f"{value:.7g}" for value in (design.value, row["target"], design.bound))
+    gap = f"{abs(1 - value_at(graph, design.x, row['objective']) / design.bound):.2%}"
+    met = "yes" if margin >= 1 else "no"
+    return row["name"], row["objective"], int(row["parameter"]), *values, met, gap, seconds, megabytes
+
+
+def value_at(graph, x, objective):
+    """The objective of a fractional solution is that of the reweighted graph with every edge chosen."""
+    reweighted = sr.Graph(graph.edges, weights=graph.weights * x)
+    return sr.relax.edges(reweighted, np.inf, objective=objective).value
+
+
+def targets(arguments):
+    header = ["graph", "objective", "budget", "value", "target", "bound", "met", "gap", "seconds", "MB"]
+    print_table(header, (in_new_process(measure_target, arguments.data, row) for row in target_rows(arguments)))
+
+
+def run_mac(graph, budget):
+    from mac.solvers.baseline import NaiveGreedy
+    from mac.solvers.mac import MAC
+    from mac.utils.graphs import Edge
+
+    edges = [Edge(u, v, w) for (u, v), w in zip(graph.edges.tolist(), graph.weights.tolist(), strict=True)]
+    fixed, free = ([edges[e] for e in np.flatnonzero(mask)] for mask in (graph.fixed, ~graph.fixed))
+    with contextlib.redirect_stdout(io.StringIO()):
+        start = NaiveGreedy(free).subset(budget)
+    solver = MAC(fixed, free, graph.n_nodes)
+    (z, _, _), seconds = timed(solver.solve, budget, start, max_iters=20, use_cache=True)
+    return solver.evaluate_objective(z), seconds
+
+
+def mac(arguments):
+    is_live = importlib.util.find_spec("mac") is not None
+    print("MAC is timed in this run.\n" if is_live else "`mac` cannot be imported: its recorded seconds are used.\n")
+
+    def measure(row):
+        graph = load_graph(arguments.data, row["instance"])
+        value, seconds = run_mac(graph, int(row["parameter"])) if is_live else (0.0, row["peer_cpu_seconds"])
+        (quick, quick_seconds), (usual, usual_seconds) = select(graph, row, 0), select(graph, row, 1)
+        peer = max(value, row["peer_value"]), seconds
+        ours = quick.value, seconds / quick_seconds, usual.value, usual_seconds / seconds
+        return row["name"], int(row["parameter"]), *peer, *ours
+
+    header = ["graph", "budget", "MAC", "its seconds", "effort 0", "times faster", "default", "times MAC's time"]
+    print_table(header, map(measure, target_rows(arguments, "algebraic_connectivity")))
+
+
+def exact_greedy(graph, budget):
+    """Keeps L^+ as a sparse factor of the fixed edges less a low-rank term, and each edge's b'L^+b and |L^+b|^2."""
+    n, free = graph.n_nodes, np.flatnonzero(~graph.fixed)
+    (u, v), w = graph.edges[free].T, graph.weights[free]
+    factor = splu(graph.laplacian(graph.fixed)[1:, 1:].tocsc())
+    updates = np.zeros((budget, n))
+
+    def solve(loads, rank):
+        potentials = np.insert(factor.solve(loads[1:]), 0, 0.0, axis=0)
+        return potentials - potentials.mean(axis=0) - updates[:rank].T @ (updates[:rank] @ loads)
+
+    def incidence(edges):
+        return (np.arange(n)[:, None] == u[edges]).astype(float) - (np.arange(n)[:, None] == v[edges])
+
+    resistances, slopes = np.empty((2, len(free)))
+    for edges in np.array_split(np.arange(len(free)), len(free) // 64 + 1):
+        loads = incidence(edges)
+        potentials = solve(loads, 0)
+        resistances[edges], slopes[edges] = (loads * potentials).sum(axis=0), (potentials**2).sum(axis=0)
+    z = graph.fixed.copy()
+    for rank in range(budget):
+        e = np.argmax(np.where(z[free], -1, w * slopes / (1 + w * resistances)))
+        z[free[e]] = True
+        first = solve(incidence([e])[:, 0], rank) * np.sqrt(w[e] / (1 + w[e] * resistances[e]))
+        second, drops = solve(first, rank), first[u] - first[v]
+        slopes += drops * (drops * (first @ first) - 2 * (second[u] - second[v]))
+        resistances -= drops**2
+        updates[rank] = first
+    return z
+
+
+def greedy(arguments):
+    def measure(row):
+        graph = load_graph(arguments.data, row["instance"])
+        z, seconds = timed(exact_greedy, graph, int(row["parameter"]))
+        value = value_at(graph, z, "total_resistance")
+        quick, quick_seconds = select(graph, row, 0)
+        ours = f"{quick.value:.7g}", f"{quick.value / value - 1:+.2%}", seconds / quick_seconds
+        return row["name"], int(row["parameter"]), f"{value:.7g}", seconds, *ours
+
+    header = ["graph", "budget", "greedy", "its seconds", "effort 0", "above greedy", "times faster"]
+    print_table(header, map(measure, target_rows(arguments, "total_resistance")))
+
+
+def with_backbone(data, name):
+    """The graph with a heaviest spanning tree fixed, unless it has fixed edges, and a fifth of the others as budget."""
+    if name == "expander":
+        graph = sr.Graph(list(nx.random_regular_graph(6, 10_000, seed=0).edges))
+    else:
+        graph = load_graph(data, f"graphs/{name}")
+    if not graph.fixed.any():
+        fixed, trees = np.zeros(graph.n_edges, dtype=bool), nx.utils.UnionFind()
+        for e in np.argsort(-graph.weights, kind="stable"):
+            u, v = graph.edges[e].tolist()
+            fixed[e] = trees[u] != trees[v]
+            trees.union(u, v)
+        graph = sr.Graph(graph.edges, weights=graph.weights, fixed=fixed)
+    return graph, np.count_nonzero(~graph.fixed) // 5
+
+
+def measure_scale(data, name, objective, effort):
+    graph, budget = with_backbone(data, name)
+    pairs = np.random.default_rng(0).choice(graph.n_nodes, (20, 2)) if objective == "pair_resistance" else None
+    design, seconds = timed(sr.select_edges, graph, budget, objective=objective, pairs=pairs, effort=effort, rng=0)
+    return name, objective, effort, design.value, design.bound, design.efficiency, seconds, round(peak_memory() / 1e6)
+
+
+def scale(arguments):
+    grids = ["power_9241pegase", "power_ACTIVSg70k"]
+    cases = [(name, objective, int(arguments.full)) for objective in OBJECTIVES for name in grids]
+    cases += [("expander", objective, 1) for objective in OBJECTIVES if arguments.full]
+    header = ["graph", "objective", "effort", "value", "bound", "efficiency", "seconds", "MB"]
+    print_table(header, (in_new_process(measure_scale, arguments.data, *case) for case in cases))
+
+
+def measure_rounding(data, name):
+    graph, budget = with_backbone(data, name)
+    x = sr.relax.edges(graph, budget, objective="total_resistance", tol=1e-2).x
+    rounding, seconds = timed(sr.round_graph, graph, x, rng=0)
+    return name, rounding.fractional_cost, rounding.cost, rounding.lower, seconds, round(peak_memory() / 1e6)
+
+
+def rounding(arguments):
+    names = ["power_9241pegase", "pose_city10000"] + ["power_ACTIVSg70k"] * arguments.full
+    header = ["graph", "fractional cost", "cost", "lower", "seconds", "MB"]
+    print_table(header, (in_new_process(measure_rounding, arguments.data, name) for name in names))
+
+
+if __name__ == "__main__":
+    main(__doc__, {"targets": targets, "mac": mac, "greedy": greedy, "scale": scale, "rounding": rounding})

@@ -1,0 +1,41 @@
+#include "specround/edges.hpp"
+
+#include <doctest/doctest.h>
+
+#include <stdexcept>
+
+namespace specround {
+namespace {
+
+Graph complete_graph(Index n) {
+  Graph graph{.n_nodes = n};
+  for (Index v = 0; v < n; ++v) {
+    for (Index u = 0; u < v; ++u) graph.edges.push_back({u, v});
+  }
+  return graph;
+}
+
+TEST_CASE("the best trees of a complete graph are stars") {
+  const Graph graph = complete_graph(9);
+  CHECK(select_edges(graph, 8, {.effort = 0}).value().value == doctest::Approx(1));
+  CHECK(select_edges(graph, 8, {.objective = EdgeObjective::kTotalResistance, .effort = 0}).value().value ==
+        doctest::Approx(64));
+  CHECK_FALSE(select_edges(graph, 7, {.effort = 0}).has_value());
+}
+
+TEST_CASE("a pair is joined by its edge and by paths of two") {
+  const EdgeOptions options{.objective = EdgeObjective::kPairResistance, .pairs = {{0, 1}}};
+  const EdgeSelection selection = select_edges(complete_graph(5), 5, options).value();
+  CHECK(selection.value == doctest::Approx(0.5));
+  CHECK(selection.is_exhaustive);
+}
+
+TEST_CASE("edge selection refuses bad arguments") {
+  CHECK_THROWS_AS(select_edges(complete_graph(1), 1), std::invalid_argument);
+  CHECK_THROWS_AS(select_edges(complete_graph(3), -1), std::invalid_argument);
+  CHECK_THROWS_AS(select_edges(complete_graph(3), 2, {.pairs = {{0, 1}}}), std::invalid_argument);
+  CHECK_THROWS_AS(select_edges(complete_graph(3), 2, {.x = {0.5}}), std::invalid_argument);
+}
+
+}  // namespace
+}  // namespace specround

@@ -1,0 +1,9 @@
+import pytest
+
+from specround._solvers import edges
+
+
+@pytest.fixture(params=["dense", "sparse"])
+def backend(request, monkeypatch):
+    """Runs a test on each back end."""
+    monkeypatch.setattr(edges, "_DENSE", request.param == "dense")

@@ -1,0 +1,53 @@
+"""The two methods of the relaxation against each other, and the theorems that round it."""
+
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import LinearConstraint
+
+import specround as sr
+from edges.cases import OBJECTIVES, dense_value, keywords, merit, random_graph
+from specround.relax import _edges
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("has_rows", [False, True])
+def test_reweighting_agrees_with_the_interior_point_method(objective, has_rows, monkeypatch):
+    graph = random_graph(0, 16, 50, n_fixed=8, costs=True)
+    problem = keywords(objective, graph)
+    rows = LinearConstraint(np.arange(50) % 3 == np.arange(3)[:, None], [0, 9, 8], [6, 9, np.inf]) if has_rows else None
+    exact = sr.relax.edges(graph, 12, **problem, constraints=rows, tol=1e-6)
+    monkeypatch.setattr(_edges, "_MOST_DENSE_NODES", 0)
+    rough = sr.relax.edges(graph, 12, **problem, constraints=rows, tol=5e-3, rng=0)
+
+    for relaxation, other, tol in (exact, rough, 1e-6), (rough, exact, 5e-3):
+        assert relaxation.value == pytest.approx(dense_value(graph, relaxation.x, **problem), rel=1e-6)
+        assert relaxation.value == pytest.approx(relaxation.bound, rel=1.1 * tol)
+        assert merit(relaxation.bound, objective) >= merit(other.value, objective) * (1 - 1e-9)
+        assert np.all((relaxation.x >= graph.fixed) & (relaxation.x <= 1))
+        assert graph.costs @ (relaxation.x - graph.fixed) <= 12 + 1e-7
+        assert rows is None or np.min(rows.residual(relaxation.x)) >= -1e-7
+
+
+def test_a_complete_graph_shares_the_budget_evenly():
+    relaxation = sr.relax.edges(sr.Graph(itertools.combinations(range(120), 2)), 714, objective="total_resistance")
+    assert relaxation.x == pytest.approx(0.1)
+    assert relaxation.bound == pytest.approx(119 / 0.1)
+
+
+@pytest.mark.parametrize("objective", ["algebraic_connectivity", "total_resistance"])
+@settings(max_examples=5)
+@given(seed=st.integers(0, 1000), n=st.integers(3, 5), eps=st.floats(0.3, 0.5))
+def test_a_large_budget_is_rounded_almost_without_loss(objective, seed, n, eps):
+    """With a budget of 15 n max(c) / eps^2, rounding keeps 1 - O(eps) of the relaxation, here 1 - eps."""
+    budget = 15 * n * 2.1 / eps**2
+    graph = random_graph(seed, n, int(3 * budget), costs=True)
+    relaxation = sr.relax.edges(graph, budget, objective=objective, tol=1e-3, rng=seed)
+    rounding = sr.round_graph(graph, relaxation.x, guarantee="budget", eps=eps / 2, budget=budget, rng=seed)
+    design = sr.select_edges(graph, budget, objective=objective, effort=0, rng=seed)
+    for z in rounding.z, design.z:
+        assert graph.costs @ z <= budget + 1e-9
+        assert merit(dense_value(graph, z, objective), objective) >= (1 - eps) * merit(relaxation.bound, objective)
