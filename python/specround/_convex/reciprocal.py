@@ -10,7 +10,9 @@ from .dense import Floats
 from .knapsack import fill
 from .polytope import Polytope
 
-#: The interior-point method ends when its gap and its residuals, relative to their terms, are below these.
+#: Rows are widened by this share of their range, so that the polytope has an interior.
+_MARGIN = 1e-10
+#: The interior-point method ends when its relative gap and the rows' residuals are below these.
 _GAP = 1e-7
 _RESIDUAL = 1e-10
 _MOST_STEPS = 80
@@ -33,15 +35,12 @@ def apportion(shares: Floats, polytope: Polytope) -> tuple[Floats, Floats | None
     least, most = matrix.minimum(0) @ polytope.upper[free], matrix.maximum(0) @ polytope.upper[free]
     scales = 1 / np.where(most > least, most - least, 1.0)
 
-    # Row i reads A_i x - s_i = lower_i with 0 <= s_i <= upper_i - lower_i, and an equation has no s_i.
-    lower = np.maximum(rows.lower, least - 1 / scales)
-    widths = np.minimum(rows.upper, most + 1 / scales) - lower
-    ranged = np.flatnonzero(widths > 0)
-    equations = sparse.diags(scales) @ sparse.hstack([matrix, -sparse.identity(len(rows), format="csr")[:, ranged]])
-    numerators = np.concatenate([shares[free] ** 2, np.zeros(len(ranged))])
-    point, duals = _interior_point(
-        numerators, sparse.csr_array(equations), scales * lower, np.concatenate([polytope.upper[free], widths[ranged]])
-    )
+    # Scaled to a range of 1, row i reads A_i x - s_i = lower_i with 0 <= s_i <= upper_i - lower_i.
+    lower = scales * np.maximum(rows.lower, least - 1 / scales) - _MARGIN
+    widths = scales * np.minimum(rows.upper, most + 1 / scales) + _MARGIN - lower
+    equations = sparse.csr_array(sparse.hstack([sparse.diags(scales) @ matrix, -sparse.identity(len(rows))]))
+    numerators = np.concatenate([shares[free] ** 2, np.zeros(len(rows))])
+    point, duals = _interior_point(numerators, equations, lower, np.concatenate([polytope.upper[free], widths]))
     x = np.zeros(len(shares))
     x[free] = point[: len(free)]
     return x, (scales * duals)[: len(polytope.rows)]
@@ -58,10 +57,10 @@ def _interior_point(
     x, room, duals = upper / 2, upper / 2, np.zeros(len(target))
     mu = float(np.mean(numerators / x))
     floor, ceiling = (numerators / x + mu) / x, mu / room
-    magnitudes, length = abs(matrix), 0.0
+    length = 0.0
     for _ in range(_MOST_STEPS):
         missing, terms = target - matrix @ x, numerators / x
-        is_feasible = np.all(np.abs(missing) <= _RESIDUAL * (magnitudes @ x + _RESIDUAL))
+        is_feasible = np.all(np.abs(missing) <= _RESIDUAL)
         if is_feasible and room @ ceiling + np.abs(x * floor - terms).sum() <= _GAP * terms.sum():
             break
         mu = max(0.1, 1 - length) * float(np.mean(room * ceiling))
@@ -69,7 +68,7 @@ def _interior_point(
         weights = 1 / (curvature + ceiling / room)
         pull = matrix.T @ duals + (terms + mu) / x - mu / room
         normal = matrix @ sparse.diags(weights) @ matrix.T
-        normal = normal + sparse.diags(_RIDGE * normal.diagonal() + (normal.diagonal() == 0))
+        normal = normal + sparse.diags(_RIDGE * normal.diagonal())
         change = splu(sparse.csc_matrix(normal)).solve(missing - matrix @ (weights * pull))
         step = weights * (pull + matrix.T @ change)
         steps = step, -step, (terms + mu) / x - floor - curvature * step, (mu + ceiling * step) / room - ceiling

@@ -42,8 +42,8 @@ def edges(
     graph, budget, objective, pairs, constraints
         As for `specround.select_edges`. Any positive budget connects a connected graph fractionally.
     tol : float
-        The solver ends once `value` is within this share of `bound`. On a large graph it also ends after 2000 steps,
-        or fewer if the graph's Cholesky factor is nearly dense.
+        The solver ends once `value` is within this share of `bound`. It also ends when it stalls, and after 2000
+        steps, or fewer if the graph's Cholesky factor is nearly dense.
     rng, time_limit, progress
         As for every solver.
 

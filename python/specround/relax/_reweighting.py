@@ -28,6 +28,8 @@ _LEAST_SHARE = 1e-7
 _ROUNDING = 1e-10
 # lambda_2 costs several steps to compute, and the steps do not need it.
 _EIGENVALUE_PERIOD = 5
+# The method gives up when this many steps leave more than this share of the gap.
+_PATIENCE, _STALLED = 40, 0.97
 
 
 class Reweighting:
@@ -53,7 +55,7 @@ class Reweighting:
         if self._merit >= (1 - tol) * self._bound:
             return
         x = previous = self._even
-        multipliers, last_merit, streak = None, 0.0, 0
+        last_merit, streak, gaps = 0.0, 0, []
         for step in range(1, math.ceil(most_steps) + 1):
             is_last = step >= most_steps or self._run.should_stop()
             merit, scores = self._linearise(x, is_last or step % _EIGENVALUE_PERIOD == 0)
@@ -65,10 +67,10 @@ class Reweighting:
             previous, last_merit = x, merit
             x, multipliers = apportion(self._floored(shares), self._polytope)
             self._tighten(scores, multipliers, previous)
-            values = map(self._problem.value_of, (self._merit or math.nan, self._bound))
-            if self._merit >= (1 - tol) * self._bound or is_last:
+            gaps.append(1 - self._merit / self._bound)
+            if is_last or gaps[-1] <= tol or (step > _PATIENCE and gaps[-1] > _STALLED * gaps[-_PATIENCE]):
                 break
-            self._run.report("relax", *values)
+            self._run.report("relax", *map(self._problem.value_of, (self._merit or math.nan, self._bound)))
 
     def result(self) -> Relaxation:
         """The best point, with its value computed afresh."""
