@@ -95,6 +95,12 @@ def test_pairs_need_only_their_own_paths():
     assert values == pytest.approx([20, 20 * 40 / 60])
 
 
+def test_a_row_can_demand_an_edge_far_from_the_pairs():
+    far = LinearConstraint(np.isin(np.arange(59), [30, 45]), lb=1)
+    design = sr.select_edges(nx.path_graph(60), 6, objective="pair_resistance", pairs=[(0, 5)], constraints=far, rng=0)
+    assert (design.value, design.violations) == (pytest.approx(5), {})
+
+
 TROUBLESOME = {
     "edge": nx.path_graph(2),
     "tiny tree": nx.path_graph(3),

@@ -18,9 +18,10 @@ from ._reweighting import Reweighting
 # The interior-point method is for graphs this small, with weights in a range that its dense factors can hold.
 _MOST_DENSE_NODES = 100
 _WIDEST_DENSE_RANGE = 1e6
-# Reweighting takes at most this many steps, and on a graph that fills in at most this many multiply-adds of factoring.
-_MOST_STEPS = 2000
-_MOST_WORK = 1e11
+_MOST_STEPS, _LEAST_STEPS = 2000, 3
+# A step of more multiply-adds than this counts as several. Selected inversion makes one this many times dearer.
+_WORK_PER_STEP = 2e8
+_INVERSION_WORK = 4
 
 
 def edges(
@@ -87,7 +88,8 @@ def relax_edges(problem: EdgeSelection, tol: float, most_steps: float, run: Run)
     solver = Reweighting(problem, polytope, run)
     if _is_small(problem, polytope) and tol < 1e-3:
         solver.offer(*_solve_densely(problem, polytope, tol, run))
-    solver.run(tol, min(most_steps, max(most_steps * _MOST_WORK / _MOST_STEPS / problem.model.work, 3)))
+    step_work = problem.model.work * (1 if problem.objective == "algebraic_connectivity" else _INVERSION_WORK)
+    solver.run(tol, max(most_steps * min(1, _WORK_PER_STEP / step_work), _LEAST_STEPS))
     return solver.result()
 
 

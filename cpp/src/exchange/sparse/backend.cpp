@@ -1,6 +1,5 @@
 #include "exchange/sparse/backend.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 namespace specround::exchange {
@@ -33,13 +32,15 @@ bool SparseBackend::price(Random& random, PoolPrices& prices) {
 
 void SparseBackend::revise(std::vector<Index>& list, const PoolPrices& /*prices*/, Random& random) {
   windows_.extend(list, counts_, random);
-  std::erase_if(list, [this](Index e) { return !objective_->can_price(e); });
 }
 
 void SparseBackend::open(std::span<const Index> list, Index n_held, PriceTable& table) {
   const Index size = std::ssize(list);
   list_.assign(list.begin(), list.end());
-  roots_ = Vector::NullaryExpr(size, [&](Index slot) { return std::sqrt(graph_.weight(list_[slot])); });
+  // An edge that cannot be priced is listed as if it had no weight: it can still serve a linear row.
+  roots_ = Vector::NullaryExpr(size, [&](Index slot) {
+    return objective_->can_price(list_[slot]) ? std::sqrt(graph_.weight(list_[slot])) : 0.0;
+  });
   changes_.clear();
   if (is_trace()) {
     table.reset_trace(size, static_cast<double>(graph_.n_nodes));
