@@ -7,13 +7,6 @@
 #include "support/vectorise.hpp"
 
 namespace specround {
-namespace {
-
-constexpr Index kLanes = 8;
-using Lanes = std::array<double, kLanes>;
-
-/// Right-hand sides in one pass over a dense tail, enough that BLAS is not bound by memory.
-constexpr Index kTailWidth = 128;
 
 /// The columns that a solve visits, with their rows renumbered to close the gaps.
 struct Reach {
@@ -21,6 +14,14 @@ struct Reach {
   const int* column_start;
   const int* rows;  ///< By slot.
 };
+
+namespace {
+
+constexpr Index kLanes = 8;
+using Lanes = std::array<double, kLanes>;
+
+/// Right-hand sides in one pass over a dense tail, enough that BLAS is not bound by memory.
+constexpr Index kTailWidth = 128;
 
 /// to[row] += shares[slot] * from[column], by ascending columns. In place, this applies L^-1.
 SPECROUND_VECTORISED void scatter(const Reach& reach, const double* shares, const double* from, double* to,

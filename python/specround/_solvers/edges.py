@@ -13,7 +13,7 @@ from .._problems.edges import as_edge_selection
 from ..relax._edges import relax_edges
 
 # The relaxation's tolerance and steps at no effort, and what a unit of effort changes.
-_QUICK_TOLERANCE, _TIGHTENING = 1e-2, 49
+_QUICK_TOLERANCE, _TIGHTENING, _LEAST_TOLERANCE = 1e-2, 49, 1e-6
 _QUICK_STEPS, _STEPS_PER_EFFORT = 25, 175
 # At no effort the search ends this near to the bound.
 _QUICK_GAP = 5e-3
@@ -90,7 +90,7 @@ def select_edges(
         skeleton = problem.skeleton(run)
         problem = problem.in_whole_edges()
         with run.share(_RELAXATION_SHARE):
-            tol = _QUICK_TOLERANCE / (1 + _TIGHTENING * run.effort)
+            tol = max(_QUICK_TOLERANCE / (1 + _TIGHTENING * run.effort), _LEAST_TOLERANCE)
             relaxation = relax_edges(problem, tol, _QUICK_STEPS + _STEPS_PER_EFFORT * run.effort, run)
 
         goal = problem.value_of(
