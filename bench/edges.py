@@ -9,7 +9,7 @@ scale     A heaviest spanning tree fixed and a fifth of the other edges as the b
 rounding  Exact `round_graph` of the relaxation of total resistance.
 
 Seconds are CPU time on one thread, and memory is the peak of the whole process. Without --full, each pose graph is run
-at its least budget only, and the largest graphs at no effort.
+at its least budget only, the grids at no effort, and greedy's recorded figures stand in above 5000 vertices.
 """
 
 from _common import in_new_process, load_graph, main, peak_memory, print_table, read_targets, timed  # isort: skip
@@ -127,13 +127,15 @@ def exact_greedy(graph, budget):
 def greedy(arguments):
     def measure(row):
         graph = load_graph(arguments.data, row["instance"])
-        z, seconds = timed(exact_greedy, graph, int(row["parameter"]))
-        value = value_at(graph, z, "total_resistance")
+        value, seconds, source = row["peer_value"], row["peer_cpu_seconds"], "recorded"
+        if arguments.full or graph.n_nodes <= 5000:
+            z, seconds = timed(exact_greedy, graph, int(row["parameter"]))
+            value, source = value_at(graph, z, "total_resistance"), "this run"
         quick, quick_seconds = select(graph, row, 0)
         ours = f"{quick.value:.7g}", f"{quick.value / value - 1:+.2%}", seconds / quick_seconds
-        return row["name"], int(row["parameter"]), f"{value:.7g}", seconds, *ours
+        return row["name"], int(row["parameter"]), f"{value:.7g}", seconds, source, *ours
 
-    header = ["graph", "budget", "greedy", "its seconds", "effort 0", "above greedy", "times faster"]
+    header = ["graph", "budget", "greedy", "its seconds", "from", "effort 0", "above greedy", "times faster"]
     print_table(header, map(measure, target_rows(arguments, "total_resistance")))
 
 
