@@ -25,6 +25,11 @@ def test_parallel_edges_add_up_and_loops_are_never_chosen():
     assert (design.value, design.status) == (pytest.approx(6), "optimal")
 
 
+def test_an_equation_can_ban_an_edge():
+    design = sr.select_edges(nx.complete_graph(4), 4, constraints=LinearConstraint([1, 0, 0, 0, 0, 0], 0, 0))
+    assert (design.z[0], design.value) == (0, pytest.approx(2))
+
+
 def test_no_budget_leaves_the_fixed_edges():
     graph = random_graph(0, 20, 50, n_fixed=19)
     design = sr.select_edges(graph, 0)

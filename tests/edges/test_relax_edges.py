@@ -32,6 +32,13 @@ def test_reweighting_agrees_with_the_interior_point_method(objective, has_rows, 
         assert rows is None or np.min(rows.residual(relaxation.x)) >= -1e-7
 
 
+def test_unused_edges_get_exactly_nothing():
+    graph = random_graph(1, 150, 600, n_fixed=149)
+    x = sr.relax.edges(graph, 30, objective="total_resistance", tol=1e-3).x
+    assert np.count_nonzero(x == 0) > 100
+    assert x[x > 0].min() > 1e-5
+
+
 def test_a_complete_graph_shares_the_budget_evenly():
     relaxation = sr.relax.edges(sr.Graph(itertools.combinations(range(120), 2)), 714, objective="total_resistance")
     assert relaxation.x == pytest.approx(0.1)

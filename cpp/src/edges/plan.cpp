@@ -108,7 +108,8 @@ Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vec
   const Index n = problem.graph.n_nodes;
   const bool is_tree_like = x.sum() <= kTreeLike * static_cast<double>(n);
   plan.tries_spectral = is_dense && !is_tree_like && effort > 0;
-  if (is_tree_like && n <= kMostHubs && !is_smooth(problem)) plan.hub_tries = whole(kHubTries * effort);
+  const bool has_hubs = n <= kMostHubs && problem.graph.n_edges() >= n * n / 8;
+  if (is_tree_like && has_hubs && !is_smooth(problem)) plan.hub_tries = whole(kHubTries * effort);
   plan.max_designs = whole(std::max(effort, 0.01) * kEnumerationWork / (5000 + (100 * problem.pattern.work())));
   return plan;
 }

@@ -81,10 +81,10 @@ class EdgeSelection:
                     return z
                 enough = min(enough, self.cost(z))
         task = "join the pairs" if len(self.pairs) else "connect the graph"
-        amount = f"{enough:.12g}" if math.isclose(least, enough) else f"from {least:.12g} to {enough:.12g}"
+        amount = f"{enough:.15g}" if math.isclose(least, enough) else f"from {least:.15g} to {enough:.15g}"
         if self.affords(least):
-            raise SearchError(f"no way was found to {task} with a budget of {self.budget:.12g}: they need {amount}")
-        raise InfeasibleError(f"a budget of {self.budget:.12g} cannot {task}: the least budget that can is {amount}")
+            raise SearchError(f"no way was found to {task} with a budget of {self.budget:.15g}: they need {amount}")
+        raise InfeasibleError(f"a budget of {self.budget:.15g} cannot {task}: the least budget that can is {amount}")
 
 
 def as_edge_selection(graph: Any, budget: Any, *, objective: Any, pairs: Any, constraints: Any) -> EdgeSelection:
@@ -119,6 +119,8 @@ def _as_pairs(pairs: Any, objective: str, graph: Graph) -> Integers:
         if pairs is not None:
             raise ValueError(f"pairs must be None unless objective is 'pair_resistance', got objective {objective!r}")
         return np.empty((0, 2), dtype=np.intp)
+    if pairs is None:
+        raise ValueError("pairs must be a list of pairs of vertices for 'pair_resistance', but none were given")
     if not isinstance(pairs, Iterable):
         raise TypeError(f"pairs must be a list of pairs of vertices for 'pair_resistance', got {pairs!r}")
     position = {label: index for index, label in enumerate(graph.nodes)}

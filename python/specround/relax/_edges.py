@@ -11,6 +11,7 @@ from .._base.arguments import Floats, as_number
 from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
 from .._convex import Determinant, Dominance, Edges, Piece, Polytope, Trace, maximise
+from .._convex.knapsack import fill
 from .._problems.edges import EdgeSelection, as_edge_selection, components
 from ._polytope import additions
 from ._reweighting import Reweighting
@@ -22,6 +23,8 @@ _MOST_STEPS, _LEAST_STEPS = 2000, 3
 # A step of more multiply-adds than this counts as several. Selected inversion makes one this many times dearer.
 _WORK_PER_STEP = 2e8
 _INVERSION_WORK = 4
+# Shares below the first of these parts of the largest that the tolerance allows are set to zero.
+_TRACES = 1e-2, 1e-3, 1e-4, 1e-5, 1e-6
 
 
 def edges(
@@ -73,7 +76,7 @@ def edges(
         problem = as_edge_selection(graph, budget, objective=objective, pairs=pairs, constraints=constraints)
         if problem.budget == 0:
             problem.skeleton(run)
-        return relax_edges(problem, tol, _MOST_STEPS, run)
+        return _without_traces(problem, relax_edges(problem, tol, _MOST_STEPS, run), tol)
 
 
 def relax_edges(problem: EdgeSelection, tol: float, most_steps: float, run: Run) -> Relaxation:
@@ -91,6 +94,24 @@ def relax_edges(problem: EdgeSelection, tol: float, most_steps: float, run: Run)
     step_work = problem.model.work * (1 if problem.objective == "algebraic_connectivity" else _INVERSION_WORK)
     solver.run(tol, max(most_steps * min(1, _WORK_PER_STEP / step_work), _LEAST_STEPS))
     return solver.result()
+
+
+def _without_traces(problem: EdgeSelection, relaxation: Relaxation, tol: float) -> Relaxation:
+    """Drops the slight shares that the solvers keep on unused edges, for a rounding might have to buy each in full."""
+    merit, most = problem.value_of(relaxation.value), problem.value_of(relaxation.bound)
+    least = (1 - tol) * (most if merit >= (1 - tol) * most else merit)
+    added = relaxation.x - problem.graph.fixed
+    for trace in _TRACES:
+        kept = np.where(added < trace * added.max(), 0.0, added)
+        if np.array_equal(kept, added):
+            break
+        if len(problem.rows) == 0:
+            kept = fill(kept, problem.costs, problem.budget, (kept > 0).astype(float), slack=1e-12)
+        x = problem.graph.fixed + kept
+        value = problem.model.value(x)
+        if problem.value_of(value) >= least and not problem.rows.violations(x):
+            return Relaxation(x, value, problem.value_of(max(most, problem.value_of(value))))
+    return relaxation
 
 
 def _is_small(problem: EdgeSelection, polytope: Polytope) -> bool:
