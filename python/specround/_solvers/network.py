@@ -140,17 +140,28 @@ def _solve(problem: NetworkProblem, run: Run) -> tuple[Integers, Floats, float]:
     with run.share(0.3):
         starts = _roundings(program, fractional.x, graph, run)
 
-    good_enough = bound * (1 + OPTIMAL_GAP / 2)
-    with run.control() as control:
-        z, exhaustive = kernel.design(
-            graph, problem, starts, fractional.reduced_costs, good_enough, run.effort, control
-        )
+    z, exhaustive = _improve(problem, graph, starts, fractional.reduced_costs, bound, run)
     if exhaustive and violations(problem, z):
         raise InfeasibleError(
             "no choice of edges meets max_degree and constraints together with the other requirements: all were tried"
         )
     x = fractional.x if fractional.is_feasible else z.astype(float)
     return z, x, float(problem.costs @ z) if exhaustive else bound
+
+
+def _improve(
+    problem: NetworkProblem, graph: _core.Graph, starts: list[Integers], reduced_costs: Floats, bound: float, run: Run
+) -> tuple[Integers, bool]:
+    """The best network found, and whether every choice was accounted for."""
+    try:
+        with run.control() as control:
+            good_enough = bound * (1 + OPTIMAL_GAP / 2)
+            return kernel.design(graph, problem, starts, reduced_costs, good_enough, run.effort, control)
+    except ValueError as error:
+        if "even with every edge" not in str(error):
+            raise
+    # All edges together pass the final check, but by less than the search's stricter tolerance.
+    return (problem.free | problem.graph.fixed).astype(np.intp), False
 
 
 def _roundings(program: CutProgram, x: Floats, graph: _core.Graph, run: Run) -> list[Integers]:

@@ -152,10 +152,10 @@ def _dominance_shortfall(problem: NetworkProblem, laplacian: Floats) -> str | No
         values, vectors = scipy.linalg.eigh(scales[:, None] * (laplacian - matrix) * scales, subset_by_index=(0, 0))
         if values[0] < -1:
             y = scales * vectors[:, 0]
-            name = "dominate" if len(problem.dominate) == 1 else f"matrix {index} of dominate"
+            name = "" if len(problem.dominate) == 1 else f" (number {index} of those that are not zero)"
             peak = problem.graph.nodes[np.abs(y - np.median(y)).argmax()]
             return (
-                f"the Laplacian does not dominate M, the {name}: y'Ly is only "
+                f"the Laplacian L does not dominate the matrix M{name}: y'Ly is only "
                 f"{max(y @ laplacian @ y, 0) / (y @ matrix @ y):.9g} times y'My for a vector y that peaks at {peak!r}"
             )
     return None
