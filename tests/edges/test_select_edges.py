@@ -74,7 +74,7 @@ def test_the_tree_with_most_weight_has_most_spanning_trees():
 
 
 def test_the_best_tree_of_a_complete_graph_is_a_star():
-    design = sr.select_edges(nx.complete_graph(20), 19, effort=0.1, rng=0)
+    design = sr.select_edges(nx.complete_graph(20), 19, rng=0)
     assert design.value == pytest.approx(1)
     assert design.bound == pytest.approx(2, rel=0.02)
 

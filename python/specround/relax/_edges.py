@@ -107,7 +107,7 @@ def _without_traces(problem: EdgeSelection, relaxation: Relaxation, tol: float) 
             break
         if len(problem.rows) == 0:
             kept = fill(kept, problem.costs, problem.budget, (kept > 0).astype(float), slack=1e-12)
-        x = problem.graph.fixed + kept
+        x: Floats = kept + problem.graph.fixed
         value = problem.model.value(x)
         if problem.value_of(value) >= least and not problem.rows.violations(x):
             return Relaxation(x, value, problem.value_of(max(most, problem.value_of(value))))
