@@ -49,7 +49,7 @@ def test_a_real_bridge_is_named(shared_data):
 
 
 def test_trying_every_choice_proves_that_the_petersen_graph_has_no_ring():
-    with pytest.raises(sr.InfeasibleError, match="all were tried"):
+    with pytest.raises(sr.InfeasibleError, match=r"meets max_degree together .* all were tried"):
         sr.design_network(nx.petersen_graph(), connectivity=2, max_degree=2)
 
 

@@ -143,7 +143,7 @@ def _solve(problem: NetworkProblem, run: Run) -> tuple[Integers, Floats, float]:
     z, exhaustive = _improve(problem, graph, starts, fractional.reduced_costs, bound, run)
     if exhaustive and violations(problem, z):
         raise InfeasibleError(
-            "no choice of edges meets max_degree and constraints together with the other requirements: all were tried"
+            f"no choice of edges meets {problem.limit_names} together with the other requirements: all were tried"
         )
     x = fractional.x if fractional.is_feasible else z.astype(float)
     return z, x, float(problem.costs @ z) if exhaustive else bound

@@ -226,7 +226,7 @@ def explain_contradiction(problem: NetworkProblem, on_rows: Floats, on_vertices:
         parts.append(f"row{'s' * (len(rows) > 1)} {listed(rows.tolist())} of constraints")
     if len(vertices := np.flatnonzero(on_vertices < -_NEGLIGIBLE * np.abs(on_vertices).max())):
         parts.append(f"max_degree at {listed(nodes[v] for v in vertices)}")
-    limits = " and ".join(parts) or "max_degree and constraints"
+    limits = " and ".join(parts) or problem.limit_names
     return f"no choice of edges, not even a fractional one, meets {limits} together with the other requirements"
 
 

@@ -217,5 +217,5 @@ def _topped_up(problem: NetworkProblem, x: Floats, tol: float) -> Floats:
     x = next((point for point in raised if first_shortfall(problem, point) is None), x + room)
     rows = Rows(problem.rows.matrix, problem.rows.lower, problem.rows.upper)
     if (problem.degrees(x) > problem.max_degree * (1 + tol)).any() or (rows.excess(x) > tol).any():
-        raise SearchError("the relaxation ended before it had a point within max_degree and constraints")
+        raise SearchError(f"the relaxation ended before it had a point within {problem.limit_names}")
     return x

@@ -71,6 +71,12 @@ class NetworkProblem:
         """Whether a requirement on all pairs makes every answer connected."""
         return self.connectivity.everywhere > 0 or self.limits_all_resistances or self.min_algebraic_connectivity > 0
 
+    @property
+    def limit_names(self) -> str:
+        """The arguments that set limits, for a message."""
+        given = {"max_degree": np.isfinite(self.max_degree).any(), "constraints": len(self.rows) > 0}
+        return " and ".join(name for name, is_given in given.items() if is_given)
+
     def degrees(self, z: Any) -> Floats:
         """The number of edges of `z` at each vertex. Self-loops do not count."""
         used = np.flatnonzero(z * ~self_loops(self.graph))
