@@ -56,7 +56,7 @@ Matrix whitening(const Items& items, ConstVectorRef weights, Monitor& monitor) {
 
   std::optional<Matrix> factor = inverse_factor(gram);
   const double inverse_trace = factor ? factor->squaredNorm() : kInfinity;
-  if (inverse_trace <= kWellConditioned) return in_given_coordinates(*factor);
+  if (factor && inverse_trace <= kWellConditioned) return in_given_coordinates(*factor);
 
   // Otherwise whiten roughly, and correct that from the Gram matrix of the mapped items, which is well conditioned.
   Matrix map;
