@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-import specround.plot
 
 import specround as sr
+import specround.plot
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

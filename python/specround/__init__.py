@@ -30,6 +30,6 @@ __all__ = [
     "relax",
     "round_graph",
     "round_vectors",
-    "sparsify",
     "select_edges",
+    "sparsify",
 ]
