@@ -59,6 +59,8 @@ TEST_CASE("both forms of update follow a fresh decomposition") {
       CHECK(spectrum.forms(product(spectrum.map(), probe))[0] == doctest::Approx(probe.dot(g * probe)).epsilon(1e-6));
       CHECK(spectrum.trace() == doctest::Approx(g.trace()).epsilon(1e-6));
       CHECK(spectrum.norm_bound() >= eigenvalues(g).maxCoeff() * (1 - 1e-6));
+      const double reference_form = spectrum.reference().dot(product(spectrum.map(), probe).col(0).cwiseAbs2());
+      CHECK(probe.dot(g * probe) <= spectrum.reference_factor() * spectrum.norm_bound() * reference_form);
       CHECK_FALSE(spectrum.reaches(eigenvalues(z)[0] + 1e-7));
     }
     CHECK(spectrum.reaches(eigenvalues(z)[0] - 1e-7));

@@ -53,7 +53,7 @@ def test_whole_runs_have_the_papers_law(name, each_form):
 
 
 @pytest.mark.parametrize("max_pending", [0, 4, 64])
-@pytest.mark.parametrize(("m", "n", "mean"), [(60, 4, 0.1), (400, 6, 0.3), (300, 30, 0.3)])
+@pytest.mark.parametrize(("m", "n", "mean"), [(60, 4, 0.1), (400, 6, 0.3), (300, 30, 0.3), (400, 64, 0.4)])
 def test_one_iteration_has_the_papers_probabilities(m, n, mean, max_pending):
     rng = np.random.default_rng(m)
     vectors = rng.normal(size=(m, n)) * rng.uniform(0.1, 2, size=(m, 1))

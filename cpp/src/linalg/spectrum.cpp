@@ -20,6 +20,8 @@ constexpr double kLastStep = 3e-4;
 constexpr int kMaxNewtonSteps = 100;
 // A diagonal entry this near the shift, in units of the least gap 1 / alpha, would cancel about eight digits in tr G^2.
 constexpr double kNearPole = 1e-2;
+// How far below the spectrum the reference has its origin, in the same units.
+constexpr double kOriginGap = 3;
 
 }  // namespace
 
@@ -34,7 +36,7 @@ Spectrum::Spectrum(Matrix z, ConstMatrixRef map, double alpha, Index max_pending
 
 Index Spectrum::best_max_pending(Index dimension) {
   // A decomposition costs n^3 / r a move and the pending vectors n r^2, so the best r grows as n^(2/3).
-  constexpr Index kLargestExplicit = 24;
+  constexpr Index kLargestExplicit = 32;
   constexpr double kScale = 1.3;
   if (dimension <= kLargestExplicit) return 0;
   return std::lround(kScale * std::cbrt(static_cast<double>(dimension * dimension)));
@@ -46,6 +48,7 @@ void Spectrum::update(ConstVectorRef y, double sign) {
     return;
   }
   z_.append(y, sign);
+  if (sign < 0) removed_ += reference_.dot(y.cwiseAbs2());
   if (z_.rank == z_.capacity()) {
     refresh();
   } else {
@@ -77,6 +80,13 @@ double Spectrum::norm_bound() const {
   return (1 + (2 * kLastStep)) * std::cbrt(resolvent_.traces().third);
 }
 
+// With the gap g = 1 / norm_bound and the origin o, Z - b I >= g / (g + b - o) (Z - o I) since Z - b I >= g I; and
+// Z - o I >= (1 - removed) H^-1.
+double Spectrum::reference_factor() const {
+  if (removed_ >= 1) return kInfinity;
+  return ((1 / norm_bound()) + std::max(resolvent_.shift() - origin_, 0.0)) / (1 - removed_);
+}
+
 void Spectrum::refresh() { rotate(eigenpairs(z_.dense())); }
 
 // Adopts an eigenbasis given in the present coordinates, and puts the shift at the highest place that the barrier can
@@ -86,6 +96,9 @@ void Spectrum::rotate(const Eigenpairs& pairs) {
   z_.rank = 0;
   map_ = product(pairs.vectors, map_, Op::kTransposed);
   ++epoch_;
+  origin_ = z_.diagonal[0] - (kOriginGap / alpha_);
+  reference_ = (z_.diagonal.array() - origin_).inverse();
+  removed_ = 0;
   if (!resolvent_.move_to(z_.diagonal[0] - (1 / alpha_))) throw std::runtime_error("the spectrum is not finite");
 }
 

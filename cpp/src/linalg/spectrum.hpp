@@ -39,6 +39,10 @@ class Spectrum {
   [[nodiscard]] double trace() const { return resolvent_.traces().first; }
   /// An upper bound on the eigenvalues of G.
   [[nodiscard]] double norm_bound() const;
+  /// A descending diagonal H that lasts for the epoch, and a factor, which may be infinite, such that
+  /// G <= factor norm_bound H.
+  [[nodiscard]] const Vector& reference() const { return reference_; }
+  [[nodiscard]] double reference_factor() const;
 
  private:
   void refresh();
@@ -51,6 +55,11 @@ class Spectrum {
   Matrix map_;
   double alpha_;
   Index epoch_ = 0;
+
+  // H is (D - origin I)^-1, for the eigenvalues D with which the epoch began.
+  Vector reference_;
+  double origin_ = 0;
+  double removed_ = 0;  // The sum of y^T H y over the removals since.
 };
 
 }  // namespace specround

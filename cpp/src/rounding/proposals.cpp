@@ -11,11 +11,11 @@ constexpr Index kLookahead = 32;
 
 }  // namespace
 
-Proposals::Proposals(const Items& items, const Spectrum& spectrum, ConstVectorRef weights,
+Proposals::Proposals(const Items& items, const Spectrum& spectrum, const Vector& weights,
                      std::function<bool(Index)> is_wanted, Index batch, Random random)
     : items_(items),
       spectrum_(spectrum),
-      table_({weights.data(), static_cast<std::size_t>(weights.size())}),
+      table_({weights.data(), weights.data() + weights.size()}),
       is_wanted_(std::move(is_wanted)),
       batch_(batch),
       random_(random) {}
@@ -26,10 +26,9 @@ Index Proposals::next() {
   return queue_.front().item;
 }
 
-Eigen::Map<const Matrix> Proposals::coordinates(Index count) {
+Choice Proposals::choose() {
   if (epoch_ != spectrum_.epoch() || queue_.front().column == kNotRotated) rotate_batch();
-  const Index first = queue_.front().column;
-  return {&rotated_(0, first), rotated_.rows(), std::min(count, rotated_.cols() - first)};
+  return {.item = queue_.front().item, .y = rotated_.col(queue_.front().column), .epoch = epoch_};
 }
 
 void Proposals::rotate_batch() {

@@ -9,6 +9,13 @@
 
 namespace specround {
 
+/// An item, with its coordinates y in the basis that the spectrum had in some epoch.
+struct Choice {
+  Index item;
+  Vector y;
+  Index epoch;
+};
+
 /// An endless stream of independent draws from a fixed law on the items, each with its coordinates in the spectrum's
 /// basis on demand.
 ///
@@ -17,15 +24,15 @@ namespace specround {
 class Proposals {
  public:
   /// `is_wanted` guesses which draws will be asked for their coordinates, and `batch` of those are rotated at a time.
-  Proposals(const Items& items, const Spectrum& spectrum, ConstVectorRef weights, std::function<bool(Index)> is_wanted,
+  Proposals(const Items& items, const Spectrum& spectrum, const Vector& weights, std::function<bool(Index)> is_wanted,
             Index batch, Random random);
 
   [[nodiscard]] double total_weight() const { return table_.total(); }
 
   /// Moves on to the next draw.
   Index next();
-  /// The coordinates of that draw, in the first column, and of up to `count - 1` wanted draws after it.
-  [[nodiscard]] Eigen::Map<const Matrix> coordinates(Index count = 1);
+  /// That draw, with its coordinates.
+  Choice choose();
 
  private:
   static constexpr Index kNotRotated = -1;

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "rounding/proposals.hpp"
+#include "rounding/scored_draws.hpp"
 
 namespace specround {
 
@@ -10,12 +11,6 @@ namespace specround {
 /// a few items. The score of an item is s_i = 2 v_i^T G v_i, which the paper writes 2 alpha <v_i v_i^T, A^(1/2)>.
 class Sampler {
  public:
-  /// An item, and the stream that has its coordinates until the next draw.
-  struct Choice {
-    Index item;
-    Proposals* source;
-  };
-
   /// Refers to the items, the spectrum of the chosen ones, `chosen`, and the whitened |v_i|^2.
   /// `k` is the paper's common denominator.
   Sampler(const Items& items, const Spectrum& spectrum, const Counts& chosen, ConstVectorRef x, const Vector& norms,
@@ -27,14 +22,12 @@ class Sampler {
   std::optional<Choice> addition();
 
  private:
-  Index draw_by_score();
-
   const Spectrum& spectrum_;
   const Counts& chosen_;
   double k_;
   Random& random_;
-  const Vector& norms_;
-  Proposals by_slack_, by_weight_, by_leverage_;
+  Proposals by_slack_, by_weight_;
+  ScoredDraws by_score_;
 };
 
 }  // namespace specround

@@ -27,7 +27,8 @@ class Process {
  public:
   Process(const Fractional& fractional, Index n_items, const SwapOptions& options, Sample& sample, Random& random,
           Monitor& monitor)
-      : n_(static_cast<double>(fractional.rank())),
+      : items_(fractional.items),
+        n_(static_cast<double>(fractional.rank())),
         max_pending_(options.max_pending.value_or(Spectrum::best_max_pending(fractional.rank()))),
         sample_(sample),
         norms_(whitened_norms(fractional.items, fractional.map, fractional.x, monitor)),
@@ -53,12 +54,14 @@ class Process {
   }
 
  private:
-  void move(const Sampler::Choice& choice, int sign) {
-    spectrum_.update(std::sqrt(caps_[choice.item]) * choice.source->coordinates().col(0), sign);
+  void move(Choice choice, int sign) {
+    if (choice.epoch != spectrum_.epoch()) choice.y = items_.project(spectrum_.map(), {&choice.item, 1});
+    spectrum_.update(std::sqrt(caps_[choice.item]) * choice.y, sign);
     sample_.z[choice.item] += sign;
     ++sample_.n_moves;
   }
 
+  const Items& items_;
   double n_;
   Index max_pending_;
   Sample& sample_;
