@@ -25,7 +25,7 @@ def run_python(*arguments, folder):
     return done.stdout
 
 
-@pytest.mark.parametrize("page", filter(python_blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if python_blocks(page)], ids=lambda page: page.name)
 def test_page(page, tmp_path):
     (tmp_path / "example.py").write_text("\n".join(python_blocks(page)))
     run_python("example.py", folder=tmp_path)

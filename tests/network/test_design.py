@@ -29,7 +29,7 @@ def scattered(n, seed=0, **keywords):
     return complete_graph(np.random.default_rng(seed).uniform(0, 1000, (n, 2)), **keywords)
 
 
-@pytest.mark.parametrize(("seed", "kinds"), enumerate(COMBINATIONS))
+@pytest.mark.parametrize(("seed", "kinds"), list(enumerate(COMBINATIONS)))
 def test_small_problems_agree_with_brute_force(seed, kinds):
     rng = np.random.default_rng(seed)
     graph = random_graph(rng, n := int(rng.integers(3, 7)), n + 4)

@@ -13,7 +13,7 @@ from specround._problems.network import state_problem, violated_cuts
 SPANNING = [kind for kind in KINDS if kind != "pair paths"]
 
 
-@pytest.mark.parametrize(("seed", "kinds"), enumerate([[kind] for kind in SPANNING] + [SPANNING] * 4))
+@pytest.mark.parametrize(("seed", "kinds"), list(enumerate([[kind] for kind in SPANNING] + [SPANNING] * 4)))
 def test_the_value_agrees_with_cvxpy(seed, kinds):
     pytest.importorskip("cvxpy")
     rng = np.random.default_rng(seed)

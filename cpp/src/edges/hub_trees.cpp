@@ -135,6 +135,7 @@ std::vector<std::vector<Index>> hub_trees(const Problem& problem, Index n_tries,
   }
   std::ranges::stable_sort(found, std::greater{}, &HubTree::level);
   std::vector<std::vector<Index>> trees;
+  trees.reserve(found.size());
   for (HubTree& tree : found) trees.push_back(std::move(tree.edges));
   return trees;
 }

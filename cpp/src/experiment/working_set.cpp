@@ -112,7 +112,7 @@ void WorkingSet::admit(Indices rows) {
 }
 
 void WorkingSet::gather() {
-  items_.emplace(model_.pool().project(model_.map(), members_));
+  items_ = std::make_unique<Rows>(model_.pool().project(model_.map(), members_));
   limits_ = model_.limits().on_additions(members_);
 }
 

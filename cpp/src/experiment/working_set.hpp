@@ -46,7 +46,7 @@ class WorkingSet {
   std::vector<Index> everything_;
   std::vector<Index> members_;
   std::vector<bool> is_member_;
-  std::optional<Rows> items_;
+  std::unique_ptr<Rows> items_;
   exchange::Limits limits_;
 };
 

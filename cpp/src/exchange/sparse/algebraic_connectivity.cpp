@@ -93,10 +93,12 @@ class AlgebraicConnectivity final : public SparseObjective {
 
   /// Factors at a shift between `shift` and `lambda_` that inertia shows to be below lambda_2, and returns it.
   double factor_nearer(double shift) {
-    for (double share = kApproach; share < 1; share *= 3) {
+    double share = kApproach;
+    while (share < 1) {
       const double nearer = lambda_ - (share * (lambda_ - shift));
       factor_.factor({conductances_, -nearer});
       if (factor_.n_negative() == 1) return nearer;
+      share *= 3;
     }
     factor_.factor({conductances_, -shift});
     return shift;

@@ -10,7 +10,8 @@ Index Windows::next_centre(const Counts& counts, Random& random) const {
   for (Index e = 0; e < std::ssize(counts); ++e) {
     if (counts[e] == 0 || interest_[e] == 0) continue;
     if (centre < 0 || last_listed_[e] < last_listed_[centre]) n_tied = 0;
-    if ((n_tied == 0 || last_listed_[e] == last_listed_[centre]) && random.below(++n_tied) == 0) centre = e;
+    if (n_tied > 0 && last_listed_[e] != last_listed_[centre]) continue;
+    if (random.below(++n_tied) == 0) centre = e;
   }
   return centre;
 }
