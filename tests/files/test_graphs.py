@@ -178,6 +178,7 @@ SE2 = "EDGE_SE2 0 1 0 0 0 1 0 0 1 0 5\n"
         (MTX + "symmetric\n2 2 2\n1 1 1\n2 1 -1\n", "line 4: .* Laplacian"),
         (MTX + "symmetric\n2 2 1\n3 1 1\n", "line 3: .* from 1 to 2"),
         (MTX + "symmetric\n2 2 1\n2 1 2x\n", "line 3: .* '2x'"),
+        (MTX + "symmetric\n2 2 2\n2 1 1\n1 2 1\n", "line 4: .* mirror image"),
         (MTX + "symmetric\n2 3 0\n", "line 2: .* square"),
         (MTX + "hermitian\n", "line 1: expected"),
         (SE2 + SE2[:-3], "line 2: EDGE_SE2 has 11 numbers, not 10"),

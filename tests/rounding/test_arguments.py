@@ -28,6 +28,7 @@ def with_entry(array, value):
         ({"vectors": [["a"]]}, "vectors must hold real numbers"),
         ({"vectors": np.broadcast_to(1.0, (10**7, 10**6))}, "vectors.*GB of memory"),
         ({"vectors": np.ones((40, 10**5))}, "vectors.*GB of memory"),
+        ({"vectors": pd.DataFrame({"dose": [1.0], "site": ["x"]})}, "got 'x' at .* column 'site'"),
         ({"x": X[1:]}, r"x must have shape \(40,\)"),
         ({"x": with_entry(X, 1.5)}, r"x must be in \[0, 1\], but x\[4\] is 1.5"),
         ({"x": with_entry(X, -0.1)}, r"x must be in \[0, 1\]"),

@@ -34,9 +34,12 @@ def as_floats(name: str, values: Any) -> Floats:
         raise ValueError(f"{name} must be a rectangular array of numbers, but its rows differ in length") from None
     require_memory(8.0 * array.size, f"{name}, of shape {array.shape},")
     if array.dtype == object:
-        for entry in array.flat:
+        for index, entry in np.ndenumerate(array):
             if not _is_real(entry):
-                raise TypeError(f"{name} must hold real numbers, got {entry!r}")
+                where = f" at {list(index)}" if index else ""
+                if array.ndim == 2 and hasattr(values, "columns"):
+                    where += f", in the column {values.columns[index[1]]!r}"
+                raise TypeError(f"{name} must hold real numbers, got {entry!r}{where}")
     elif array.dtype.kind not in "biuf":
         kind = {"c": "complex numbers", "U": "text", "S": "text"}.get(array.dtype.kind, str(array.dtype))
         raise TypeError(f"{name} must hold real numbers, got {kind}")

@@ -52,7 +52,10 @@ def read_matrix_market(source: Source) -> EdgeTable:
     values = np.ones(claimed) if pattern else entries.numbers(len(names) - 1)
     entries.check(len(names) - 1, values >= 0, "is negative; give adjacencies, not a Laplacian")
     kept = values > 0
-    if not symmetric:
+    if symmetric:
+        mirrored = (i < j) & np.isin(j * (n + 1) + i, i * (n + 1) + j)
+        entries.check(0, ~mirrored, "begins an entry whose mirror image is listed too; write 'general' in line 1")
+    else:
         _check_symmetry(entries, i, j, values)
         kept &= i >= j
 

@@ -173,7 +173,7 @@ def search(
             found = problem.model.design(x, start, bound * (1 + OPTIMAL_GAP / 2), run.effort, kinds, control)
         if found is None:
             raise SearchError(
-                "every design found within the budget is singular in floating point; raise the budget or give a prior"
+                "every design found within the budget is singular in floating point; raise the budget or the prior"
             )
         z, meets_rows, is_exhaustive = found
         # Where rounding decides whether a row holds, or which design is best, having tried them all proves nothing.
