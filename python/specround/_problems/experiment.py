@@ -72,8 +72,8 @@ class Experiment:
         least = math.fsum(self.costs[self.model.cheapest_basis()])
         if least > self.budget * (1 + BUDGET_TOLERANCE):
             raise InfeasibleError(
-                f"a budget of {self.budget:.12g} cannot buy a design of full rank {self.candidates.shape[1]}: "
-                f"the least budget that can is {least:.12g}; raise it, or give a prior"
+                f"a budget of {self.budget:.15g} cannot buy a design of full rank {self.candidates.shape[1]}: "
+                f"the least budget that can is {least:.15g}; raise it, or give a prior"
             )
         upper = whole_part(self.upper)
         return replace(self, upper=upper, budget=whole_budget(self.budget, self.costs[upper > 0]))
