@@ -4,16 +4,10 @@
 
 #include <stdexcept>
 
+#include "fixtures.hpp"
+
 namespace specround {
 namespace {
-
-Graph complete_graph(Index n) {
-  Graph graph{.n_nodes = n};
-  for (Index v = 0; v < n; ++v) {
-    for (Index u = 0; u < v; ++u) graph.edges.push_back({u, v});
-  }
-  return graph;
-}
 
 TEST_CASE("the best trees of a complete graph are stars") {
   const Graph graph = complete_graph(9);

@@ -4,18 +4,11 @@
 
 #include <stdexcept>
 
+#include "fixtures.hpp"
 #include "rounding/pipeline.hpp"
 
 namespace specround {
 namespace {
-
-Graph complete_graph(Index n) {
-  Graph graph{.n_nodes = n};
-  for (Index u = 0; u < n; ++u) {
-    for (Index v = 0; v < u; ++v) graph.edges.push_back({u, v});
-  }
-  return graph;
-}
 
 TEST_CASE("each guarantee holds on each back end") {
   const Graph graph = complete_graph(9);
