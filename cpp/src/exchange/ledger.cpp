@@ -7,9 +7,6 @@
 namespace specround::exchange {
 namespace {
 
-/// A row holds if it is missed by less than this share of its largest coefficient plus its activity.
-constexpr double kRowTolerance = 1e-11;
-
 /// Fines rise faster than they fall, so most designs on a walk are within the limits.
 constexpr double kFineRise = 1.2, kFineFall = 0.9;
 
@@ -38,10 +35,10 @@ Ledger::Ledger(const Limits& limits)
 void Ledger::reset(const Counts& counts) {
   counts_ = counts;
   spent_ = limits_.cost(counts);
-  activities_.assign(units_.size(), 0);
+  levels_.assign(units_.size(), {});
   for (Index item = 0; has_rows() && item < limits_.size(); ++item) {
     const auto count = static_cast<double>(counts[item]);
-    if (count != 0) for_each_entry(item, [&](Index r, double a) { activities_[r] += count * a; });
+    if (count != 0) for_each_entry(item, [&](Index r, double a) { levels_[r].add(a, count); });
   }
 }
 
@@ -51,32 +48,30 @@ void Ledger::apply(Move move) {
     if (item == kNone) continue;
     counts_[item] += sign;
     change += sign * limits_.costs[item];
-    for_each_entry(item, [&, step = sign](Index r, double a) { activities_[r] += step * a; });
+    for_each_entry(item, [&, step = sign](Index r, double a) { levels_[r].add(a, step); });
   }
   spent_ += change;
 }
 
-double Ledger::excess(Index r, double activity) const {
-  const LinearConstraints& linear = limits_.linear;
-  const double amount = activity - std::min(std::max(activity, linear.lower[r]), linear.upper[r]);
-  return std::abs(amount) * units_[r] > kRowTolerance * (1 + std::abs(activity) * units_[r]) ? amount : 0;
+double Ledger::excess(Index r, RowLevel step) const {
+  return (levels_[r].level() + step).excess(limits_.linear.lower[r], limits_.linear.upper[r]);
 }
 
 double Ledger::total_excess(const std::vector<double>& weights) const {
   double total = 0;
   for (Index r = 0; r < std::ssize(units_); ++r) {
-    total += weights[r] * std::abs(excess(r, activities_[r]));
+    total += weights[r] * std::abs(excess(r));
   }
   return total;
 }
 
 double Ledger::row_change(Move move, const std::vector<double>& weights) const {
-  for_each_entry(move.in, [&](Index r, double a) { steps_[r] += a; });
-  for_each_entry(move.out, [&](Index r, double a) { steps_[r] -= a; });
+  for_each_entry(move.in, [&](Index r, double a) { steps_[r].add(a, 1); });
+  for_each_entry(move.out, [&](Index r, double a) { steps_[r].add(a, -1); });
   double change = 0;
   const auto settle = [&](Index r, double /*a*/) {
-    const double now = activities_[r], next = now + std::exchange(steps_[r], 0);
-    if (next != now) change += weights[r] * (std::abs(excess(r, next)) - std::abs(excess(r, now)));
+    const RowLevel step = std::exchange(steps_[r], {});
+    if (step.value != 0) change += weights[r] * (std::abs(excess(r, step)) - std::abs(excess(r)));
   };
   for_each_entry(move.in, settle);
   for_each_entry(move.out, settle);
@@ -96,7 +91,7 @@ void Ledger::adapt_fines() {
   budget_fine_ = std::clamp(budget_fine_ * factor(room() < 0), kLeastFine * worth_per_cost_,
                             kGreatestBudgetFine * worth_per_cost_);
   for (Index r = 0; r < std::ssize(units_); ++r) {
-    const double amount = excess(r, activities_[r]), scale = worth_ * units_[r];
+    const double amount = excess(r), scale = worth_ * units_[r];
     if (amount != 0) sides_[r] = std::copysign(1.0, amount);
     fines_[r] = std::clamp(fines_[r] * factor(amount != 0), kLeastFine * scale, kGreatestFine * scale);
   }

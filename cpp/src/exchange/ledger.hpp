@@ -5,6 +5,7 @@
 
 #include "exchange/limits.hpp"
 #include "exchange/price_table.hpp"
+#include "support/constraints.hpp"
 
 namespace specround::exchange {
 
@@ -31,7 +32,7 @@ class Ledger {
   [[nodiscard]] bool has_equal_costs() const { return has_equal_costs_; }
   [[nodiscard]] bool has_rows() const { return limits_.linear.size() > 0; }
 
-  [[nodiscard]] double activity(Index r) const { return activities_[r]; }
+  [[nodiscard]] double activity(Index r) const { return levels_[r].level().value; }
   /// Calls visit(row, coefficient) for each linear row that the item enters.
   template <class Visit>
   void for_each_entry(Index item, Visit visit) const {
@@ -60,20 +61,20 @@ class Ledger {
 
  private:
   [[nodiscard]] double total_excess(const std::vector<double>& weights) const;
-  /// The signed amount by which `activity` misses row `r`: positive above, negative below.
-  [[nodiscard]] double excess(Index r, double activity) const;
+  /// The signed amount by which row `r` would be missed after `step`: positive above, negative below.
+  [[nodiscard]] double excess(Index r, RowLevel step = {}) const;
   [[nodiscard]] double row_change(Move move, const std::vector<double>& weights) const;
 
   const Limits& limits_;
   bool has_equal_costs_ = true;
   Counts counts_;
   double spent_ = 0;
-  std::vector<double> activities_;
+  std::vector<RunningLevel> levels_;
   std::vector<double> units_;  ///< One over the largest coefficient of each row.
   std::vector<double> fines_;
   std::vector<double> sides_;  ///< The sign of each row's latest excess.
   double worth_ = 0, worth_per_cost_ = 0, budget_fine_ = 0;
-  mutable std::vector<double> steps_;  ///< Scratch, all zero between calls.
+  mutable std::vector<RowLevel> steps_;  ///< Scratch, all zero between calls.
 };
 
 }  // namespace specround::exchange

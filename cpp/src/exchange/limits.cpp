@@ -1,5 +1,7 @@
 #include "exchange/limits.hpp"
 
+#include "support/constraints.hpp"
+
 namespace specround::exchange {
 
 /// Three items of cost 0.1 fit a budget of 0.3, although their sum rounds above it.
@@ -29,8 +31,8 @@ Limits Limits::on_additions(std::span<const Index> items) const {
   for (Index item = 0; item < size() && linear.size() > 0; ++item) {
     for (Index k = linear.starts[item]; k < linear.starts[item + 1]; ++k) {
       const double taken = static_cast<double>(least[item]) * linear.coefficients[k];
-      part.linear.lower[linear.rows[k]] -= taken;
-      part.linear.upper[linear.rows[k]] -= taken;
+      part.linear.lower[linear.rows[k]] -= taken + (kRowTolerance * std::abs(taken));
+      part.linear.upper[linear.rows[k]] -= taken - (kRowTolerance * std::abs(taken));
     }
   }
   for (const Index item : items) {

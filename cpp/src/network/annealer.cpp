@@ -23,14 +23,15 @@ constexpr double kPruneRatio = 0.7;
 constexpr int kPrunePasses = 16;
 // A penalty, in dearest edges, that no saving can outweigh.
 constexpr double kProhibitive = 1e12;
-// Differences in violation (in largest coefficients) and cost (relative) that are only rounding.
+// Relative differences in violation and cost that are only rounding.
 constexpr double kSameViolation = 1e-11;
 constexpr double kSameCost = 1e-12;
 
 }  // namespace
 
 bool Outcome::beaten_by(double other_violation, double other_cost) const {
-  if (std::abs(other_violation - violation) > kSameViolation) return other_violation < violation;
+  if (std::abs(other_violation - violation) > kSameViolation * std::min(violation, other_violation))
+    return other_violation < violation;
   return other_cost < cost * (1 - kSameCost);
 }
 

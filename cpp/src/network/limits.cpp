@@ -6,9 +6,6 @@
 namespace specround::network {
 namespace {
 
-// A row is met if it is missed by less than this, in units of its largest coefficient.
-constexpr double kRowTolerance = 1e-10;
-
 // Factors on a row's penalty after a sweep that ends with it missed, and met. They balance when it
 // is missed one time in five, so that the search works on both sides of a row that binds.
 constexpr double kRaise = 1.2;
@@ -26,7 +23,7 @@ Limits::Limits(const Pool& pool, const NetworkRequirements& wanted) : columns_(p
   const int first_degree_row = static_cast<int>(rows_.size());
   for (const double limit : wanted.max_degree) rows_.push_back({-kInfinity, std::floor(limit)});
 
-  std::vector<double> largest(rows_.size());
+  std::vector<std::vector<double>> sizes(rows_.size());
   for (int edge = 0; edge < pool.size(); ++edge) {
     std::vector<Entry>& column = columns_[edge];
     if (first_degree_row > 0) {
@@ -38,31 +35,31 @@ Limits::Limits(const Pool& pool, const NetworkRequirements& wanted) : columns_(p
     if (const auto [u, v] = pool.edges[edge]; !wanted.max_degree.empty() && u != v) {
       column.insert(column.end(), {{first_degree_row + u, 1}, {first_degree_row + v, 1}});
     }
-    for (const auto [row, value] : column) largest[row] = std::max(largest[row], std::abs(value));
+    for (const auto [row, value] : column) {
+      if (value != 0) sizes[row].push_back(std::abs(value));
+    }
   }
 
-  std::ranges::replace(largest, 0.0, 1.0);
-  for (std::vector<Entry>& column : columns_) {
-    for (Entry& entry : column) entry.value /= largest[entry.row];
-  }
   for (std::size_t row = 0; row < rows_.size(); ++row) {
-    rows_[row].lower = rows_[row].lower / largest[row] - kRowTolerance;
-    rows_[row].upper = rows_[row].upper / largest[row] + kRowTolerance;
+    if (sizes[row].empty()) continue;
+    const auto median = sizes[row].begin() + (std::ssize(sizes[row]) / 2);
+    std::ranges::nth_element(sizes[row], median);
+    rows_[row].scale = 1 / *median;
   }
   shift_.resize(rows_.size());
 }
 
-std::vector<double> Limits::levels(const Selection& z) const {
-  std::vector<double> levels(rows_.size());
+std::vector<RowLevel> Limits::levels(const Selection& z) const {
+  std::vector<RowLevel> levels(rows_.size());
   for (std::size_t edge = 0; edge < z.size(); ++edge) {
     if (!z[edge]) continue;
-    for (const auto [row, value] : columns_[edge]) levels[row] += value;
+    for (const auto [row, value] : columns_[edge]) levels[row].add(value, 1);
   }
   return levels;
 }
 
 double Limits::violation(const Selection& z) const {
-  const std::vector<double> level = levels(z);
+  const std::vector<RowLevel> level = levels(z);
   double total = 0;
   for (std::size_t row = 0; row < rows_.size(); ++row) total += rows_[row].miss(level[row]);
   return total;
@@ -70,47 +67,47 @@ double Limits::violation(const Selection& z) const {
 
 bool Limits::attainable(const Selection& least, const Selection& most) const {
   if (rows_.empty()) return true;
-  std::vector<double> low = levels(least);
-  std::vector<double> high = low;
+  std::vector<RowLevel> low = levels(least);
+  std::vector<RowLevel> high = low;
   for (std::size_t edge = 0; edge < least.size(); ++edge) {
     if (least[edge] == most[edge]) continue;
-    for (const auto [row, value] : columns_[edge]) (value < 0 ? low : high)[row] += value;
+    for (const auto [row, value] : columns_[edge]) (value < 0 ? low : high)[row].add(value, 1);
   }
   for (std::size_t row = 0; row < rows_.size(); ++row) {
-    if (low[row] > rows_[row].upper || high[row] < rows_[row].lower) return false;
+    if (low[row].excess(-kInfinity, rows_[row].upper) > 0 || high[row].excess(rows_[row].lower, kInfinity) < 0)
+      return false;
   }
   return true;
 }
 
 void Limits::follow(const Selection& z, double penalty) {
-  const std::vector<double> level = levels(z);
-  n_missed_ = 0;
-  for (std::size_t row = 0; row < rows_.size(); ++row) {
-    rows_[row].level = level[row];
-    rows_[row].penalty = penalty;
-    n_missed_ += rows_[row].missed();
+  for (Row& row : rows_) row.sum = {}, row.penalty = penalty;
+  for (std::size_t edge = 0; edge < z.size(); ++edge) {
+    if (!z[edge]) continue;
+    for (const auto [row, value] : columns_[edge]) rows_[row].sum.add(value, 1);
   }
+  n_missed_ = static_cast<int>(std::ranges::count_if(rows_, &Row::missed));
   relief_ = usual_penalty_ = penalty;
 }
 
 double Limits::violation() const {
   double total = 0;
   if (met()) return total;
-  for (const Row& row : rows_) total += row.miss(row.level);
+  for (const Row& row : rows_) total += row.miss();
   return total;
 }
 
 double Limits::price(const Move& move) {
   if (rows_.empty()) return 0;
   for (const auto [edge, sign] : move) {
-    for (const auto [row, value] : columns_[edge]) shift_[row] += sign * value;
+    for (const auto [row, value] : columns_[edge]) shift_[row].add(value, sign);
   }
   double change = 0;
   for (const Move::Flip flip : move) {
     for (const Entry entry : columns_[flip.edge]) {
       const Row& row = rows_[entry.row];
-      const double shift = std::exchange(shift_[entry.row], 0);
-      change += row.penalty * (row.miss(row.level + shift) - row.miss(row.level));
+      const RowLevel shift = std::exchange(shift_[entry.row], {});
+      if (shift.value != 0) change += row.penalty * (row.miss(row.sum.level() + shift) - row.miss());
     }
   }
   return change;
@@ -121,7 +118,7 @@ void Limits::apply(const Move& move) {
     for (const Entry entry : columns_[edge]) {
       Row& row = rows_[entry.row];
       n_missed_ -= row.missed();
-      row.level += sign * entry.value;
+      row.sum.add(entry.value, sign);
       n_missed_ += row.missed();
     }
   }
@@ -132,7 +129,7 @@ void Limits::adapt_penalties() {
   for (Row& row : rows_) {
     row.penalty = std::clamp(row.penalty * (row.missed() ? kRaise : kLower), kLeastPenalty * usual_penalty_,
                              kMostPenalty * usual_penalty_);
-    if (row.missed()) relief_ = std::max(relief_, row.penalty * std::min(row.miss(row.level), 1.0));
+    if (row.missed()) relief_ = std::max(relief_, row.penalty * std::min(row.miss(), 1.0));
   }
 }
 

@@ -4,10 +4,11 @@
 #include <vector>
 
 #include "network/pool.hpp"
+#include "support/constraints.hpp"
 
 namespace specround::network {
 
-/// Rows lower <= a.z <= upper over a pool, each scaled so that its largest coefficient is one.
+/// Rows lower <= a.z <= upper over a pool, whose misses are measured in units of their median coefficient.
 /// A degree limit is such a row. Each row has its own penalty, which rises while it is missed.
 class Limits {
  public:
@@ -39,18 +40,20 @@ class Limits {
   struct Row {
     double lower;
     double upper;
-    double level = 0;
+    double scale = 1;
+    RunningLevel sum{};
     double penalty = 0;
 
-    [[nodiscard]] double miss(double at) const { return std::max({lower - at, at - upper, 0.0}); }
-    [[nodiscard]] bool missed() const { return miss(level) > 0; }
+    [[nodiscard]] double miss(RowLevel at) const { return scale * std::abs(at.excess(lower, upper)); }
+    [[nodiscard]] double miss() const { return miss(sum.level()); }
+    [[nodiscard]] bool missed() const { return miss() > 0; }
   };
 
-  [[nodiscard]] std::vector<double> levels(const Selection& z) const;
+  [[nodiscard]] std::vector<RowLevel> levels(const Selection& z) const;
 
   std::vector<std::vector<Entry>> columns_;
   std::vector<Row> rows_;
-  std::vector<double> shift_;  // zero between calls of `price`
+  std::vector<RowLevel> shift_;  // zero between calls of `price`
   int n_missed_ = 0;
   double relief_ = 0;
   double usual_penalty_ = 0;

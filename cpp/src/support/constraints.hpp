@@ -1,8 +1,61 @@
+// What it means for a linear row to hold. The searches, the relaxations and the certificate all take it from here.
 #pragma once
+
+#include <algorithm>
+#include <cmath>
 
 #include "specround/constraints.hpp"
 
 namespace specround {
+
+/// A row holds at z if a.z misses its limits by at most this share of |a|.z, the size of its terms. That covers the
+/// rounding of the sum and a limit typed to ten digits, and a large coefficient excuses nothing unless it is chosen.
+inline constexpr double kRowTolerance = 1e-9;
+
+/// The value a.z of a row and the size |a|.z of its terms, or a change in the two.
+struct RowLevel {
+  double value = 0;
+  double size = 0;
+
+  void add(double coefficient, double count) {
+    value += count * coefficient;
+    size += count * std::abs(coefficient);
+  }
+  [[nodiscard]] RowLevel operator+(RowLevel step) const { return {value + step.value, size + step.size}; }
+
+  /// The signed amount by which the row is missed: positive above, negative below, and 0 if it holds.
+  [[nodiscard]] double excess(double lower, double upper) const {
+    const double amount = value - std::min(std::max(value, lower), upper);
+    return std::abs(amount) > kRowTolerance * size ? amount : 0;
+  }
+};
+
+/// The level of a row while items come and go. The sums are compensated, so that a large term leaves no error behind
+/// by which the small ones would be judged.
+class RunningLevel {
+ public:
+  void add(double coefficient, double count) {
+    accumulate(sum_.value, lost_.value, count * coefficient);
+    accumulate(sum_.size, lost_.size, count * std::abs(coefficient));
+  }
+  [[nodiscard]] const RowLevel& level() const { return sum_; }
+
+ private:
+  /// Adds to the unevaluated sum `high + low`, which `high` stays the nearest number to.
+  static void accumulate(double& high, double& low, double term) {
+    low += two_sum(high, term);
+    low = two_sum(high, low);
+  }
+  /// Knuth's exact addition: adds `term` to `sum`, and returns the rounding error.
+  static double two_sum(double& sum, double term) {
+    const double before = sum;
+    sum += term;
+    const double added = sum - before;
+    return (before - (sum - added)) + (term - added);
+  }
+
+  RowLevel sum_, lost_;
+};
 
 /// Throws std::invalid_argument unless these are well-formed rows on `n_items` items.
 void check_constraints(const LinearConstraints& constraints, Index n_items);

@@ -11,16 +11,17 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 from scipy.optimize import LinearConstraint
 
-from .arguments import Floats, as_floats
+from .._core import ROW_TOLERANCE
+from .arguments import Floats, Mask, as_floats
 from .errors import InfeasibleError
-
-# A row is met if it misses by less than this share of the sum of its terms' sizes, which covers the rounding of a sum.
-ROW_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class LinearRows:
-    """``lower <= matrix @ z <= upper``. Rows are numbered from 0, through all the constraints that the user listed."""
+    """``lower <= matrix @ z <= upper``. Rows are numbered from 0, through all the constraints that the user listed.
+
+    A row ``a`` holds if it is missed by at most ``ROW_TOLERANCE * (abs(a) @ z)``, here as in the core.
+    """
 
     matrix: scipy.sparse.csr_array
     lower: Floats
@@ -39,6 +40,31 @@ class LinearRows:
         """The missed rows, as `Design.violations` gives them."""
         amounts = self.misses(z)
         return {("constraint", int(row)): float(amounts[row]) for row in np.flatnonzero(amounts)}
+
+    def leeway(self, most: Floats) -> Floats:
+        """The most by which a whole ``z <= most`` can pass each row's limits and still hold it.
+
+        A proof about the exact rows covers every answer that is accepted once it gives up this much. Where a row is at
+        a limit, its terms sum in size to that limit plus twice the lesser of their positive and negative parts.
+        """
+        totals, sizes = self.matrix @ most, abs(self.matrix) @ most
+        limits = np.nan_to_num([self.lower, self.upper], posinf=0.0, neginf=0.0)
+        cancelled = 2 * np.where(totals > 0, -self.matrix.minimum(0) @ most, self.matrix.maximum(0) @ most)
+        leeway = ROW_TOLERANCE / (1 - ROW_TOLERANCE) * np.minimum(np.abs(limits).max(axis=0) + cancelled, sizes)
+        # Whole numbers that differ at all differ by 1.
+        is_whole = (abs(self.matrix - self.matrix.rint()) @ most == 0) & (limits == np.rint(limits)).all(axis=0)
+        return np.where(is_whole, np.floor(leeway), leeway)
+
+    def limits_on_additions(self, fixed: Mask, upper: Floats) -> tuple[Floats, Floats, Floats]:
+        """The lower and upper limits and the leeway for what is added to the fixed items, which is at most `upper`.
+
+        A limit that the fixed items reach, to the tolerance, becomes exactly 0: what is left of it is only rounding.
+        """
+        in_hand = fixed.astype(float)
+        left = np.array([self.lower, self.upper]) - self.matrix @ in_hand
+        rounding = np.where(np.abs(left) <= ROW_TOLERANCE * (abs(self.matrix) @ in_hand), left, 0.0)
+        lower, higher = left - rounding
+        return lower, higher, self.leeway(in_hand + upper) + np.abs(rounding).max(axis=0)
 
 
 def as_rows(constraints: Any, size: int) -> LinearRows:

@@ -17,6 +17,9 @@ from .progress import ProgressBar
 Seed = int | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None
 Progress = bool | Callable[[str, float, float], object]
 
+# The seconds that one call may spend past its deadline on steps without which it would have no answer.
+_OVERTIME = 0.3
+
 
 class Run:
     """One call's random numbers, deadline, effort and progress. Use it as a context, in which BLAS is serial.
@@ -42,6 +45,8 @@ class Run:
         self.stopped = False
         self._deadline = time.monotonic() + seconds
         self._cancelled = False
+        self._overtime_left, self._overtime_end = _OVERTIME, -math.inf
+        self._stage = "start"
         self._value = self._bound = math.nan
         self._threaded_blas = threaded_blas
         self._listener = progress if callable(progress) else ProgressBar() if progress else None
@@ -60,7 +65,7 @@ class Run:
     @property
     def seconds_left(self) -> float:
         """Infinite without a time limit, and 0 once the callback has asked for a stop."""
-        return 0.0 if self._cancelled else max(self._deadline - time.monotonic(), 0.0)
+        return max(max(-math.inf if self._cancelled else self._deadline, self._overtime_end) - time.monotonic(), 0.0)
 
     def should_stop(self) -> bool:
         """Whether to wind up now. Ask only where there is work left to skip, for a yes sets `stopped`."""
@@ -68,12 +73,13 @@ class Run:
         self.stopped |= is_over
         return is_over
 
-    def report(self, stage: str, value: float = math.nan, bound: float = math.nan) -> bool:
-        """Tells the user the best value and bound, keeping the last in place of NaN, and returns `should_stop`."""
+    def report(self, stage: str = "", value: float = math.nan, bound: float = math.nan) -> bool:
+        """Tells the user the stage, best value and bound, by default the last ones, and returns `should_stop`."""
+        self._stage = stage or self._stage
         self._value = self._value if math.isnan(value) else float(value)
         self._bound = self._bound if math.isnan(bound) else float(bound)
         if self._listener and not self._cancelled:
-            answer = self._listener(stage, self._value, self._bound)
+            answer = self._listener(self._stage, self._value, self._bound)
             self._cancelled = isinstance(answer, bool | np.bool_) and bool(answer)
         return self.should_stop()
 
@@ -86,6 +92,17 @@ class Run:
             yield
         finally:
             self._deadline = deadline
+
+    @contextlib.contextmanager
+    def overtime(self) -> Iterator[None]:
+        """Within this context work goes on for a moment although time is up. All such moments share one allowance."""
+        due = time.monotonic() + self.seconds_left
+        outer, self._overtime_end = self._overtime_end, time.monotonic() + self._overtime_left
+        try:
+            yield
+        finally:
+            self._overtime_end = outer
+            self._overtime_left -= max(time.monotonic() - due, 0.0)
 
     @contextlib.contextmanager
     def control(self, to_value: Callable[[float], float] = float) -> Iterator[_core.Control]:

@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
+from .._base.run import Run
+from .._core import ROW_TOLERANCE
 from .dense import EPSILON, Floats, Indices
 from .knapsack import most_packed, pack
 from .rows import Rows
-
-if TYPE_CHECKING:
-    from .simplex import Simplex
+from .simplex import Simplex
 
 #: Bounds are moved outward by this share of the terms summed, which covers their rounding.
 ROUNDING = 64 * EPSILON
-#: Rows contradict each other only by more than this share of their terms, so that limits
-#: such as 0.1 + 0.2 <= 0.3 are read as they are meant.
-_CONTRADICTION = 1e-10
+#: Whole numbers up to here are exact in floating point.
+_LARGEST_WHOLE = 2.0**53
 #: A contradiction among at most this many rows is pruned until each of them is needed.
 _MOST_ROWS_PRUNED = 20
 
@@ -57,7 +55,8 @@ class Contradiction:
 class Polytope:
     """The points ``0 <= x <= upper`` with ``costs @ x <= budget`` that meet some rows.
 
-    `upper` is finite, and costs and budget are not negative.
+    `upper` is finite, and costs and budget are not negative. Bounds and contradictions also cover the whole points that
+    pass the rows by their leeway. Linear programs end early if `run` stops, which weakens a bound but leaves it valid.
     """
 
     def __init__(
@@ -66,11 +65,13 @@ class Polytope:
         costs: Floats | None = None,
         budget: float = np.inf,
         rows: Rows | None = None,
+        run: Run | None = None,
     ) -> None:
         self.upper = np.asarray(upper, dtype=float)
         self.costs = np.zeros(len(upper)) if costs is None else np.asarray(costs, dtype=float)
         self.budget = float(budget)
         self.rows = Rows(np.empty((0, len(upper)))) if rows is None else rows
+        self._run = run
 
     @cached_property
     def binds(self) -> bool:
@@ -92,9 +93,28 @@ class Polytope:
             relief = np.bincount(entries.row, np.maximum(-entries.data, 0.0) * self.upper[entries.col], len(limits))
             room = np.maximum(limits + relief * (1 + ROUNDING), 0.0)
             loads = entries.data > 0
+            row, load = entries.row[loads], entries.data[loads]
             with np.errstate(over="ignore"):
-                np.minimum.at(upper, entries.col[loads], room[entries.row[loads]] / entries.data[loads])
-        return Polytope(upper, self.costs, self.budget, self.rows)
+                whole = np.floor((room + self.rows.leeway)[row] / load * (1 + ROUNDING))
+                np.minimum.at(upper, entries.col[loads], np.maximum(room[row] / load, whole))
+        return Polytope(upper, self.costs, self.budget, self.rows, self._run)
+
+    def in_whole_numbers(self) -> Polytope:
+        """A smaller polytope with the same whole points, if the rows are the user's.
+
+        Upper bounds are rounded down, and the limits of a row inward to multiples of its coefficients' common divisor.
+        """
+        upper, rows = np.floor(self.tightened().upper), self.rows
+        entries = sparse.coo_array(rows.matrix)
+        sizes = np.where(upper[entries.col] > 0, np.abs(entries.data), 0.0)
+        steps, is_whole = np.zeros(len(rows), dtype=np.int64), (sizes == np.rint(sizes)) & (sizes < _LARGEST_WHOLE)
+        np.gcd.at(steps, entries.row[is_whole], sizes[is_whole].astype(np.int64))
+        steps[entries.row[~is_whole]] = 0
+        step = np.maximum(steps, 1)
+        lower = np.where(steps, step * np.ceil((rows.lower - rows.leeway) / step), rows.lower)
+        higher = np.where(steps, step * np.floor((rows.upper + rows.leeway) / step), rows.upper)
+        rounded = Rows(rows.matrix, lower, higher, np.where(steps, 0.0, rows.leeway))
+        return Polytope(upper, self.costs, self.budget, rounded, self._run)
 
     def bound(self, scores: Floats, multipliers: Floats | None = None) -> float:
         """An upper bound on ``scores @ x``, which is valid whatever the multipliers.
@@ -104,7 +124,7 @@ class Polytope:
         return self._lagrangian(scores, multipliers, ROUNDING)
 
     def maximise(self, scores: Floats) -> LinearOptimum:
-        """Maximises ``scores @ x`` over a polytope that is not empty."""
+        """Maximises ``scores @ x`` over a polytope that is not empty. If the run stops, `x` may miss the rows."""
         if len(self.rows) == 0:
             x, multipliers = pack(scores, self.costs, self.budget, self.upper), np.empty(0)
         else:
@@ -117,25 +137,32 @@ class Polytope:
         rows = self._refuted_rows()
         if rows is None:
             return None
-        without_budget = Polytope(self.upper, rows=self.rows)._refuted_rows()
+        without_budget = Polytope(self.upper, rows=self.rows, run=self._run)._refuted_rows()
         budget = self.budget if without_budget is None else np.inf
         rows = rows if without_budget is None else without_budget
         for row in rows if len(rows) <= _MOST_ROWS_PRUNED else ():
             others = rows[rows != row]
-            rest = Polytope(self.upper, self.costs, budget, self.rows.take(others))
+            rest = Polytope(self.upper, self.costs, budget, self.rows.take(others), self._run)
             if rest._refuted_rows() is not None:
                 rows = others
         return Contradiction(rows, without_budget is None)
+
+    def rows_out_of_reach(self) -> Indices:
+        """The rows that no ``0 <= x <= upper`` meets even one at a time."""
+        rows = self.rows
+        totals, sizes = rows.matrix @ self.upper, rows.magnitudes @ self.upper
+        margin = rows.leeway + ROUNDING * sizes
+        is_beyond = (rows.lower > (totals + sizes) / 2 + margin) | (rows.upper < (totals - sizes) / 2 - margin)
+        return np.flatnonzero(is_beyond | (rows.lower > rows.upper))
 
     def _refuted_rows(self) -> Indices | None:
         """The rows of a Farkas certificate: multipliers that bound 0 by less than 0."""
         if len(self.rows) == 0:
             return None
-        crossed = np.flatnonzero(self.rows.lower > self.rows.upper)
-        if len(crossed):
-            return crossed[:1]
+        if len(alone := self.rows_out_of_reach()):
+            return alone[:1]
         multipliers = self.rows.admissible(self._simplex.least_violation()[1][: len(self.rows)])
-        if self._lagrangian(np.zeros(len(self.upper)), multipliers, _CONTRADICTION) < 0:
+        if self._lagrangian(np.zeros(len(self.upper)), multipliers, ROW_TOLERANCE) < 0:
             return np.flatnonzero(multipliers)
         return None
 
@@ -151,6 +178,4 @@ class Polytope:
 
     @cached_property
     def _simplex(self) -> Simplex:
-        from .simplex import Simplex  # HiGHS is loaded only by problems that have rows.
-
-        return Simplex(self.all_rows, self.upper)
+        return Simplex(self.all_rows, self.upper, self._run or Run())

@@ -17,10 +17,13 @@ class Rows:
     """The rows ``lower <= matrix @ x <= upper``, with a dense or a sparse matrix.
 
     A multiplier is positive where it presses on the lower side of its row and negative on the
-    upper, so that multipliers `y` imply ``(y @ matrix) @ x >= implied(y)``.
+    upper, so that multipliers `y` imply ``(y @ matrix) @ x >= implied(y)``. That also holds
+    for a point that passes the limits by no more than `leeway`.
     """
 
-    def __init__(self, matrix: Any, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
+    def __init__(
+        self, matrix: Any, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, leeway: ArrayLike = 0.0
+    ) -> None:
         self.matrix: Any = (
             sparse.csr_array(matrix, dtype=float)
             if sparse.issparse(matrix)
@@ -28,6 +31,7 @@ class Rows:
         )
         self.lower: Floats = np.full(len(self), lower, dtype=float)
         self.upper: Floats = np.full(len(self), upper, dtype=float)
+        self.leeway: Floats = np.full(len(self), leeway, dtype=float)
 
     def __len__(self) -> int:
         return int(self.matrix.shape[0])
@@ -41,11 +45,11 @@ class Rows:
         else:
             matrix = np.vstack(blocks)
         lower, upper = np.hstack([[self.lower, self.upper], [other.lower, other.upper]])
-        return Rows(matrix, lower, upper)
+        return Rows(matrix, lower, upper, np.append(self.leeway, other.leeway))
 
     def take(self, indices: Indices) -> Rows:
         """Some of the rows."""
-        return Rows(self.matrix[indices], self.lower[indices], self.upper[indices])
+        return Rows(self.matrix[indices], self.lower[indices], self.upper[indices], self.leeway[indices])
 
     def columns(self, indices: Indices) -> Floats:
         """Some columns as a dense matrix."""
@@ -73,7 +77,7 @@ class Rows:
     def implied(self, multipliers: Floats) -> Floats:
         """Each row's term of the right side that admissible multipliers imply."""
         sides = np.where(multipliers > 0, self.lower, np.where(multipliers < 0, self.upper, 0.0))
-        return multipliers * sides
+        return multipliers * sides - np.abs(multipliers) * self.leeway
 
     def excess(self, x: Floats) -> Floats:
         """By how much each row is missed, relative to its terms; negative where slack."""

@@ -2,6 +2,8 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
+ROW_TOLERANCE: float
+
 class Graph:
     def __init__(
         self, n_nodes: int, edges: ArrayLike, weights: ArrayLike, costs: ArrayLike, fixed: ArrayLike, /

@@ -20,7 +20,7 @@ from .._problems.experiment import Experiment, as_experiment
 from .._problems.information import as_candidates, as_criterion, as_prior_root, criterion_value, tangent
 from ..relax._experiment import relax_experiment
 from ..relax._polytope import additions
-from .whole_point import whole_point
+from .integer_point import feasible_integer_point
 
 # The share of a time limit that the relaxation may take.
 _RELAXATION_SHARE = 0.5
@@ -110,7 +110,7 @@ def design_experiment(
             constraints=constraints,
             run=run,
         ).in_whole_runs()
-        _require_enough_runs(problem)
+        _require_enough_runs(problem, run)
         tol = _tolerance(problem.criterion, run.effort)
         relaxation = _relax(problem, tol, run)
         bound = max(relaxation.bound, problem.evident_bound())
@@ -119,7 +119,7 @@ def design_experiment(
         if is_exhaustive:
             bound = value
         elif bound * (1 + OPTIMAL_GAP) < value <= bound * (1 + 2 * tol):
-            bound = max(bound, _bound_at(problem, z, value))
+            bound = max(bound, _bound_at(problem, z, value, run))
         was_stopped = run.stopped
         run.report("done", value, min(bound, value))
     return make_design(
@@ -185,7 +185,9 @@ def search(
     missed = np.flatnonzero(problem.rows.misses(z))
     if len(missed) == 0:
         return z, is_exhaustive
-    added, is_impossible = (None, True) if is_exhaustive else whole_point(_polytope(problem), x - problem.fixed, run)
+    added, is_impossible = (
+        (None, True) if is_exhaustive else feasible_integer_point(_polytope(problem, run), x - problem.fixed, run)
+    )
     if is_impossible:
         raise InfeasibleError(
             "no design of whole runs that has full rank and keeps the budget meets the constraints; the nearest "
@@ -194,12 +196,12 @@ def search(
     return (z, False) if added is None else exchange(problem.fixed + added)
 
 
-def _require_enough_runs(problem: Experiment) -> None:
+def _require_enough_runs(problem: Experiment, run: Run) -> None:
     """Raises `InfeasibleError` if the constraints allow fewer runs than full rank takes."""
     if len(problem.rows) == 0:
         return
     needed = len(problem.model.cheapest_basis())
-    most = _polytope(problem).maximise(np.ones(len(problem.upper)))
+    most = _polytope(problem, run).maximise(np.ones(len(problem.upper)))
     if most.bound < needed * (1 - OPTIMAL_GAP):
         rows = np.flatnonzero(most.multipliers)
         raise InfeasibleError(
@@ -218,18 +220,18 @@ def _relax(problem: Experiment, tol: float, run: Run) -> Relaxation:
             return relax_experiment(problem, tol, run)
     except (ArithmeticError, np.linalg.LinAlgError):
         # The limits leave only designs that are singular, or nearly. Running every row still gives a bound.
-        x = problem.fixed + _polytope(problem).maximise(np.ones(len(problem.upper))).x
+        x = problem.fixed + _polytope(problem, run).maximise(np.ones(len(problem.upper))).x
         return Relaxation(x, problem.value(x), problem.value(problem.fixed + problem.upper))
 
 
-def _polytope(problem: Experiment) -> Polytope:
-    return additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows)
+def _polytope(problem: Experiment, run: Run) -> Polytope:
+    return additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows, run)
 
 
-def _bound_at(problem: Experiment, z: Integers, value: float) -> float:
+def _bound_at(problem: Experiment, z: Integers, value: float, run: Run) -> float:
     """The bound from the tangent at `z`. It proves optimal a design that solves the relaxation, as factorials do."""
     slopes, constant = tangent(problem.criterion, problem.candidates, z.astype(float), problem.prior_root)
-    return value / (constant + float(slopes @ problem.fixed) + _polytope(problem).maximise(slopes).bound)
+    return value / (constant + float(slopes @ problem.fixed) + _polytope(problem, run).maximise(slopes).bound)
 
 
 def _tolerance(criterion: str, effort: float) -> float:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 
-import highspy
 import numpy as np
 import scipy.sparse
 
 from .._base.arguments import Floats, Integers
 from .._base.errors import InfeasibleError
+from .._base.highs import Highs, row_scales
 from .._base.run import Run
+from .._core import ROW_TOLERANCE
 from .._problems.network import Cuts, NetworkProblem, violated_cuts
 from .._problems.network.checks import listed
 
@@ -26,9 +27,7 @@ _HALVINGS = 3
 _PRICE_STEP, _HIGHEST_PRICE = 100.0, 1e13
 # A bound gives up this share of the terms summed, which covers their rounding.
 _ROUNDING = 1e-13
-# Limits contradict each other only by more than this share of the terms, so that 0.1 + 0.2 <= 0.3 holds.
-_CONTRADICTION = 1e-9
-# A multiplier below this share of the largest plays no part in such a contradiction.
+# A multiplier below this share of the largest plays no part in a contradiction.
 _NEGLIGIBLE = 1e-3
 
 
@@ -44,7 +43,7 @@ class CutProgram:
     def __init__(self, problem: NetworkProblem, most_work: float = math.inf) -> None:
         self.problem = problem
         self._work_left = most_work
-        graph, rows, least = problem.graph, problem.rows, problem.least_degrees()
+        graph, rows, least = problem.graph, problem.additions.rows, problem.least_degrees()
         self.columns: Integers = np.empty(0, dtype=np.intp)  #: The edges that HiGHS has.
         self.values: Floats = np.empty(0)  #: Their values.
         self.cuts = Cuts(scipy.sparse.csr_array(scipy.sparse.identity(graph.n_nodes)), least)
@@ -52,11 +51,14 @@ class CutProgram:
         self.reduced_costs = problem.costs
         self.is_feasible = False  #: Whether `x` meets every cut and row.
 
-        peaks = abs(rows.matrix).max(axis=1).toarray().ravel() if rows.matrix.nnz else np.zeros(len(rows))
-        scales = 1 / np.where(peaks > 0, peaks, 1.0)
-        self._rows = scipy.sparse.csc_array(rows.matrix.multiply(scales[:, None]))
+        # The user's rows are on the free edges alone, less what the fixed ones take.
+        on_free = rows.matrix.multiply(problem.free)
+        scales = row_scales(on_free, rows.lower, rows.upper)
+        self._rows = scipy.sparse.csc_array(on_free.multiply(scales[:, None]))
         self._lower = np.concatenate([rows.lower * scales, least])
         self._upper = np.concatenate([rows.upper * scales, problem.max_degree])
+        self._leeway = rows.leeway * scales
+        self._leverage = np.maximum(abs(self._rows).sum(axis=0), 1.0)
         self._multipliers = np.zeros(len(self._lower))
         self._inner: Floats = np.empty(0)
 
@@ -89,7 +91,7 @@ class CutProgram:
             if self._price >= _HIGHEST_PRICE:
                 return
             self._price *= _PRICE_STEP
-            self._highs.changeColCost(0, self._price)
+            self._highs.set_costs([0], self._price)
 
     def separate(self, run: Run) -> bool:
         """Solves over the present edges, adding cuts until none is violated. False if it did not get that far."""
@@ -103,45 +105,38 @@ class CutProgram:
 
     def choose(self, places: Integers) -> None:
         """Fixes at 1 the edges at these places in `columns`."""
-        ones = np.ones(len(places))
-        self._highs.changeColsBounds(len(places), (places + 1).astype(np.int32), ones, ones)
+        self._highs.set_bounds(places + 1, 1.0, 1.0)
 
     def drop_limits(self) -> None:
         """Keeps only the cuts."""
         self._lower[: len(self.problem.rows)], self._upper[:] = -np.inf, np.inf
         for row in range(len(self.problem.rows) + self.problem.graph.n_nodes):
-            self._highs.changeRowBounds(row, self._lower[row], np.inf)
+            self._highs.set_limits(row, self._lower[row], np.inf)
 
     def binding_cuts(self) -> Cuts:
         """The cuts around more than one vertex that have a multiplier."""
         n_nodes = self.problem.graph.n_nodes
         return self.cuts.take(n_nodes + np.flatnonzero(self._multipliers[len(self.problem.rows) + n_nodes :]))
 
-    def _start_highs(self) -> highspy.Highs:
-        highs = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex needs no set-up after each change.
-        fixed = self.problem.graph.fixed
-        level = np.concatenate([self._rows @ fixed.astype(float), self.problem.degrees(fixed)])
-        highs.addVar(0.0, 1.0)
-        highs.changeColCost(0, self._price)
+    def _start_highs(self) -> Highs:
+        highs = Highs(presolve="off", simplex_dual_edge_weight_strategy=1)  # Devex needs no set-up after each change.
+        level = np.concatenate([np.zeros(len(self.problem.rows)), self.problem.degrees(self.problem.graph.fixed)])
         missing = scipy.sparse.csr_array((np.clip(level, self._lower, self._upper) - level)[:, None])
-        highs.addRows(len(level), self._lower, self._upper, *_packed(missing))
+        highs.add_rows(self._lower, self._upper)
+        highs.add_columns(self._price, 0.0, 1.0, missing)
         return highs
 
     def _run_highs(self, run: Run) -> bool:
         """Whether an optimum without the artificial column was found."""
-        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + run.seconds_left)
-        self._highs.run()
-        self._work_left -= self._highs.getInfo().simplex_iteration_count * self._highs.getNumNz()
-        solution = self._highs.getSolution()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        proposal = self._highs.solve(run)
+        if proposal is None or not proposal.is_optimal:
             return False
-        values = np.array(solution.col_value)
-        self.values = np.where(values[1:] > SLACK / 1000, np.minimum(values[1:], 1.0), 0.0)
-        self._multipliers = self._unit * np.array(solution.row_dual)
-        return bool(values[0] * max(self.cuts.demands.max(), 1.0) < SLACK / 10)
+        self._work_left -= proposal.work
+        artificial, values = proposal.x[0], proposal.x[1:]
+        # A trace of an edge is noise, unless a large coefficient makes it count in a row.
+        self.values = np.where(values * self._leverage[self.columns] > SLACK / 1000, np.minimum(values, 1.0), 0.0)
+        self._multipliers = self._unit * proposal.multipliers
+        return bool(artificial * max(self.cuts.demands.max(), 1.0) < SLACK / 10)
 
     def _violated_cuts(self) -> Cuts:
         """Cuts that the solution violates, if it violates any.
@@ -165,7 +160,7 @@ class CutProgram:
         graph = self.problem.graph
         entries = scipy.sparse.vstack([self._rows[:, edges], self.cuts.matrix(graph.edges[edges])], format="csc")
         costs = np.minimum(self.problem.costs[edges] / self._unit, _HIGHEST_PRICE / _PRICE_STEP)
-        self._highs.addCols(len(edges), costs, graph.fixed[edges].astype(float), np.ones(len(edges)), *_packed(entries))
+        self._highs.add_columns(costs, graph.fixed[edges], 1.0, entries)
         self.columns = np.concatenate([self.columns, edges])
         self._inner = np.concatenate([self._inner, np.ones(len(edges))])
 
@@ -173,7 +168,7 @@ class CutProgram:
         crossing = cuts.matrix(self.problem.graph.edges[self.columns])
         entries = scipy.sparse.hstack([scipy.sparse.csr_array(cuts.demands[:, None]), crossing], format="csr")
         unlimited = np.full(len(cuts), np.inf)
-        self._highs.addRows(len(cuts), cuts.demands, unlimited, *_packed(entries))
+        self._highs.add_rows(cuts.demands, unlimited, entries)
         self.cuts += cuts
         self._lower = np.concatenate([self._lower, cuts.demands])
         self._upper = np.concatenate([self._upper, unlimited])
@@ -198,7 +193,7 @@ class CutProgram:
         graph, n_rows = self.problem.graph, len(self.problem.rows)
         sides = np.where(self._multipliers > 0, self._lower, self._upper)
         y = np.where(np.isfinite(sides), self._multipliers, 0.0)
-        terms = y[y != 0] * sides[y != 0]
+        terms = np.append(y[y != 0] * sides[y != 0], -np.abs(y[:n_rows]) @ self._leeway)
         reduced = costs - self.cuts.prices(graph.edges, y[n_rows:]) - self._rows.T @ y[:n_rows]
         # Only where the reduced cost is below the largest error that it can have does that error matter.
         near = np.flatnonzero(graph.fixed | (self.problem.free & (reduced < margin * (costs + np.abs(y).sum()))))
@@ -211,7 +206,7 @@ class CutProgram:
 
     def _check_limits(self) -> None:
         """Raises if the multipliers bound the cost 0 by more than 0, which is Farkas's proof of infeasibility."""
-        if self._lagrangian(np.zeros(self.problem.graph.n_edges), _CONTRADICTION)[1] > 0:
+        if self._lagrangian(np.zeros(self.problem.graph.n_edges), ROW_TOLERANCE)[1] > 0:
             y = np.where(
                 np.abs(self._multipliers) > _NEGLIGIBLE * np.abs(self._multipliers).max(), self._multipliers, 0
             )
@@ -240,7 +235,3 @@ def _best_at_each_vertex(ends: Integers, keys: Floats, count: int) -> Integers:
     )
     ranks = np.arange(len(vertices)) - np.repeat(by_vertex.indptr[:-1], np.diff(by_vertex.indptr))
     return order[np.unique(by_vertex.indices[ranks < count] // 2)]
-
-
-def _packed(matrix: scipy.sparse.sparray) -> tuple[int, Integers, Integers, Floats]:
-    return matrix.nnz, matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32), matrix.data

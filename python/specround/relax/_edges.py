@@ -83,7 +83,7 @@ def relax_edges(problem: EdgeSelection, tol: float, most_steps: float, run: Run)
     """Solves the relaxation of a checked problem whose budget, if it is 0, connects what it must."""
     fixed = problem.graph.fixed
     free = problem.free & ((problem.costs == 0) | (problem.budget > 0))
-    polytope = additions(fixed, free.astype(float), problem.costs, problem.budget, problem.rows)
+    polytope = additions(fixed, free.astype(float), problem.costs, problem.budget, problem.rows, run)
     if not free.any() or (problem.affords(problem.cost(free)) and not problem.rows.violations(fixed + polytope.upper)):
         value = problem.model.value(fixed | free)  # No objective is the worse for another edge.
         return Relaxation(fixed + polytope.upper, value, value)

@@ -82,7 +82,7 @@ def experiment(
 
 def relax_experiment(problem: Experiment, tol: float, run: Run) -> Relaxation:
     """Solves the relaxation of a checked problem, in its whitened coordinates."""
-    polytope = additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows).tightened()
+    polytope = additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows, run).tightened()
     if problem.criterion in "VG" and not problem.candidates.any():
         return Relaxation(problem.fixed + polytope.maximise(np.zeros(len(problem.fixed))).x, 0.0, 0.0)
     if np.any((polytope.upper == 0) & (problem.upper > 0)) or problem.budget == 0:

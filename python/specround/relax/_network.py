@@ -100,7 +100,8 @@ constraints
         )
         check_possible(problem)
         solution = relax_network(CutProgram(problem), tol, run)
-        x = solution.x if solution.is_feasible else _topped_up(problem, solution.x, tol)
+        x = solution.x if solution.is_feasible else _topped_up(problem, solution.x)
+        _require_limits(problem, x, max(tol, SLACK))
     value = float(problem.costs @ x)
     return Relaxation(x, value, min(solution.bound, value))
 
@@ -133,8 +134,8 @@ class _ConicProgram:
         self._vertices = np.flatnonzero((least > 0) | (problem.max_degree < np.inf))
         incidence = linear.cuts.take(self._vertices).matrix(graph.edges)
         degrees = np.where(least > 0, least, -np.inf)[self._vertices], problem.max_degree[self._vertices]
-        rows = self._rows(problem.rows.matrix, problem.rows.lower, problem.rows.upper) + self._rows(incidence, *degrees)
-        self._polytope = Polytope(problem.free.astype(float), rows=rows + self._cut_rows(linear.binding_cuts()))
+        rows = problem.additions.rows + self._rows(incidence, *degrees) + self._cut_rows(linear.binding_cuts())
+        self._polytope = Polytope(problem.free.astype(float), rows=rows)
 
     def solve(self, run: Run, most_steps: float) -> Fractional:
         """With a limit on the steps only the bound is wanted, so the solve also ends once that has little to gain."""
@@ -210,12 +211,14 @@ def _pieces(problem: NetworkProblem, items: Edges) -> list[Piece]:
     return pieces
 
 
-def _topped_up(problem: NetworkProblem, x: Floats, tol: float) -> Floats:
+def _topped_up(problem: NetworkProblem, x: Floats) -> Floats:
     """An unfinished solution, moved toward choosing every edge until the requirements hold."""
     room = np.where(problem.free, 1 - x, 0.0)
     raised = (x + share * room for share in (0.0, *4.0 ** np.arange(-12, 0)))
-    x = next((point for point in raised if first_shortfall(problem, point) is None), x + room)
+    return next((point for point in raised if first_shortfall(problem, point) is None), x + room)
+
+
+def _require_limits(problem: NetworkProblem, x: Floats, tol: float) -> None:
     rows = Rows(problem.rows.matrix, problem.rows.lower, problem.rows.upper)
-    if (problem.degrees(x) > problem.max_degree * (1 + tol)).any() or (rows.excess(x) > tol).any():
+    if (problem.degrees(x) > problem.max_degree * (1 + tol) + SLACK).any() or (rows.excess(x) > tol).any():
         raise SearchError(f"the relaxation ended before it had a point within {problem.limit_names}")
-    return x

@@ -48,7 +48,7 @@ def violations(problem: NetworkProblem, z: Any) -> dict[Hashable, float]:
 
 
 def check_possible(problem: NetworkProblem) -> None:
-    """Raises `InfeasibleError` if all edges together fall short, or if a degree limit is plainly too low."""
+    """Raises `InfeasibleError` if all edges together fall short, or if one limit is plainly impossible."""
     graph = problem.graph
     if shortfall := first_shortfall(problem, (problem.free | graph.fixed).astype(float)):
         raise InfeasibleError(f"even with every edge chosen, {shortfall}")
@@ -60,6 +60,9 @@ def check_possible(problem: NetworkProblem) -> None:
         for v in np.flatnonzero(least > problem.max_degree):
             limit = f"max_degree is {problem.max_degree[v]:g} at vertex {graph.nodes[v]!r}"
             raise InfeasibleError(f"{limit}, but {reason} {least[v]:g}")
+    for row in problem.additions.rows_out_of_reach():
+        wanted = f"at least {problem.rows.lower[row]:g} and at most {problem.rows.upper[row]:g}"
+        raise InfeasibleError(f"no choice of edges meets row {row} of constraints, which asks for {wanted}")
 
 
 def listed(entries: Iterable[Any]) -> str:

@@ -14,6 +14,7 @@ from ..._base.arguments import Floats, Integers, Mask, as_count, as_number
 from ..._base.constraints import LinearRows, as_rows
 from ..._base.graph import Graph
 from ..._base.graph_inputs import as_graph, payable_costs, self_loops
+from ..._convex import Polytope, Rows
 from ..._core import require_memory
 from .dominate import as_dominated
 
@@ -52,6 +53,12 @@ class NetworkProblem:
     def free(self) -> Mask:
         """The edges that are open to choice."""
         return ~(self.graph.fixed | self_loops(self.graph))
+
+    @cached_property
+    def additions(self) -> Polytope:
+        """What the rows allow to be added to the fixed edges."""
+        upper = self.free.astype(float)
+        return Polytope(upper, rows=Rows(self.rows.matrix, *self.rows.limits_on_additions(self.graph.fixed, upper)))
 
     @property
     def limits_all_resistances(self) -> bool:
