@@ -70,7 +70,9 @@ def test_optimal_is_true_and_no_bound_is_above_it(criterion, options):
 
         # Enumeration hides the other bounds of so small a problem, so each is checked by itself.
         problem = as_experiment(X, budget, criterion=criterion, run=Run(), **keywords).in_whole_runs()
-        bounds = [_bound_at(problem, designs[k], values[k], Run()) for k in np.argsort(values)[:3] if values[k] < np.inf]
+        bounds = [
+            _bound_at(problem, designs[k], values[k], Run()) for k in np.argsort(values)[:3] if values[k] < np.inf
+        ]
         assert max(*bounds, problem.evident_bound()) <= values.min() * (1 + 1e-9)
 
 

@@ -107,6 +107,16 @@ class Graph:
         return f"Graph(n_nodes={self.n_nodes}, n_edges={self.n_edges}, n_fixed={np.count_nonzero(self.fixed)})"
 
 
+def label_rows(pairs: Any) -> Any:
+    """The rows of a DataFrame of labels, or anything else as it is.
+
+    Columns of different types keep them, since a common type would be floating point, in which large integers merge.
+    """
+    if hasattr(pairs, "iloc") and pairs.ndim == 2 and len(set(map(str, pairs.dtypes))) > 1:
+        return pairs.to_numpy(dtype=object, na_value=None)
+    return pairs.to_numpy() if hasattr(pairs, "to_numpy") else pairs
+
+
 def _frozen(array: NDArray[Any]) -> NDArray[Any]:
     copy = np.array(array, order="C")
     copy.flags.writeable = False
@@ -139,8 +149,7 @@ def _number_ends(edges: Any, nodes: Iterable[Hashable] | None) -> tuple[list[Any
 
 
 def _distinct_labels(edges: Any) -> tuple[list[Any], Integers]:
-    if hasattr(edges, "to_numpy"):
-        edges = edges.to_numpy()
+    edges = label_rows(edges)
     if isinstance(edges, np.ndarray) and edges.size:
         if edges.ndim != 2 or edges.shape[1] != 2:
             raise ValueError(f"edges must be pairs of labels, of shape (m, 2), got shape {edges.shape}")

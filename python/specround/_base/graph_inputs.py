@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from typing import Any
 
@@ -10,10 +11,11 @@ import scipy.sparse
 
 from .. import _core
 from .arguments import Floats, Mask, as_floats
+from .columns import end_columns
 from .graph import Graph
 
-# The names that an edge list may give its two ends, in any letter case.
-END_COLUMNS = (("u", "v"), ("source", "target"), ("from", "to"))
+# Attributes by these names look like costs, and are not read.
+_COST_LIKE = re.compile(r"(len|length|dist|distance|price|km|miles)s?([^a-z].*)?", re.IGNORECASE)
 
 # Entries that differ by less than this share are equal, as when a product A A^T was rounded differently on each side.
 _SAME_ENTRY = 1e-12
@@ -50,6 +52,16 @@ def payable_costs(graph: Graph) -> Floats:
 def self_loops(graph: Graph) -> Mask:
     """Which edges join a vertex to itself."""
     return graph.edges[:, 0] == graph.edges[:, 1]
+
+
+def unread_lengths(source: Any) -> str | None:
+    """The name of an attribute or column that looks like a cost, in a NetworkX graph or DataFrame that has no costs."""
+    if hasattr(source, "is_directed"):
+        names = {str(key): None for *_, data in source.edges(data=True) for key in data}
+    else:
+        names = {str(label).strip(): None for label in getattr(source, "columns", ())}
+    has_costs = any(name.lower() in ("cost", "costs") for name in names)
+    return None if has_costs else next(filter(_COST_LIKE.fullmatch, names), None)
 
 
 def _from_networkx(graph: Any, name: str) -> Graph:
@@ -92,13 +104,12 @@ def _from_adjacency(matrix: Any, name: str) -> Graph:
 
 
 def _from_frame(frame: Any, name: str) -> Graph:
-    """The ends are the columns that `END_COLUMNS` names, or else the first two that are not attributes."""
-    columns = {str(label).strip().lower(): frame.iloc[:, k] for k, label in enumerate(frame.columns)}
-    weights, costs, fixed = (columns.pop(key, columns.pop(key + "s", None)) for key in ("weight", "cost", "fixed"))
-    ends = next((pair for pair in END_COLUMNS if set(pair) <= set(columns)), tuple(columns)[:2])
-    if len(ends) < 2:
-        raise ValueError(f"{name} must have two columns for the ends of its edges, got {list(frame.columns)}")
-    u, v = (columns[end] for end in ends)
+    position = {str(label).strip().lower(): k for k, label in enumerate(frame.columns)}
+    spellings = [
+        [position[key] for key in (stem, stem + "s") if key in position] for stem in ("weight", "cost", "fixed")
+    ]
+    weights, costs, fixed = (frame.iloc[:, found[0]] if found else None for found in spellings)
+    u, v = (frame.iloc[:, k] for k in end_columns(frame, name, [k for found in spellings for k in found]))
     for row in np.flatnonzero(u.isna().to_numpy() | v.isna().to_numpy()):
         raise ValueError(f"{name} must have a label at both ends of each edge, but one is missing in row {row}")
     return Graph(zip(u.tolist(), v.tolist(), strict=True), weights=weights, costs=costs, fixed=fixed)

@@ -6,27 +6,13 @@ import re
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain
 
+from .._base.columns import END_NAMES, are_twin_names, plain_name
 from .delimited import read_table
 from .edges import DEFAULTS, EdgeTable, directed_error, integer_labels
 from .output import unescape
 from .source import Source
-from .table import Row, Table, is_missing, is_number, plain_name
+from .table import Row, Table, is_missing, is_number
 
-_END_NAMES = [
-    ("source", "target"),
-    ("u", "v"),
-    ("i", "j"),
-    ("from", "to"),
-    ("src", "dst"),
-    ("tail", "head"),
-    ("origin", "destination"),
-    ("start", "end"),
-    ("node1", "node2"),
-    ("fromnode", "tonode"),
-    ("fromnodeid", "tonodeid"),
-    ("frombus", "tobus"),
-]
-_TWIN_NAMES = re.compile(r"(.+)1 \1[2]|(.+)a \2b|source(.*) target\3|from(.*) to\4")
 _REMEDY = "give it a header that names the ends 'source' and 'target'"
 _POSITIONAL_NAMES = ["source", "target", *DEFAULTS]
 
@@ -66,12 +52,12 @@ def _check_undirected(table: Table) -> None:
 
 def _names_the_ends(cells: Sequence[str]) -> bool:
     names = set(map(plain_name, cells))
-    return any(names.issuperset(pair) for pair in _END_NAMES)
+    return any(names.issuperset(pair) for pair in END_NAMES)
 
 
 def _end_columns(table: Table) -> tuple[int, int]:
     """Return the columns of the ends of the edges, and name those of a table without a header."""
-    for first, second in _END_NAMES:
+    for first, second in END_NAMES:
         tails, heads = table.find(first), table.find(second)
         if tails is not None and heads is not None:
             return tails, heads
@@ -95,7 +81,7 @@ def _end_columns(table: Table) -> tuple[int, int]:
 
 def _are_twins(table: Table, first: int, second: int) -> bool:
     """Tell whether two columns are evidently of one kind: named like ``bus1`` and ``bus2``, or sharing words."""
-    if _TWIN_NAMES.fullmatch(f"{plain_name(table.names[first])} {plain_name(table.names[second])}"):
+    if are_twin_names(plain_name(table.names[first]), plain_name(table.names[second])):
         return True
     return not table.is_numeric(first) and not set(table.texts(first)).isdisjoint(table.texts(second))
 

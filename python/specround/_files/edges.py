@@ -6,8 +6,9 @@ import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 
+from .._base.columns import plain_name
 from .source import Source, quote
-from .table import Table, plain_name
+from .table import Table
 
 DEFAULTS = {"weight": "1", "cost": "1", "fixed": "0"}
 """The attributes that a graph takes from a file, and their values on edges that lack them."""

@@ -13,6 +13,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.columns import plain_name
 from .source import Source, quote
 
 Row = tuple[int, Sequence[str]]
@@ -40,11 +41,6 @@ def is_number(cell: str) -> bool:
 def is_missing(cell: str) -> bool:
     """Tell whether a cell is empty, or holds what programs write for a value that they lack."""
     return _MISSING.fullmatch(cell) is not None
-
-
-def plain_name(name: str) -> str:
-    """Return a column's name without the case, spaces and marks in which spellings differ."""
-    return re.sub(r"[\s_.#%-]", "", name).casefold()
 
 
 class Table:

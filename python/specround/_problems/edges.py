@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from .._base.arguments import Floats, Integers, Mask, as_choice, as_number
 from .._base.constraints import LinearRows, as_rows
 from .._base.errors import InfeasibleError, SearchError
-from .._base.graph import Graph
+from .._base.graph import Graph, label_rows
 from .._base.graph_inputs import as_graph, payable_costs, self_loops, to_core
 from .._base.run import Run
 from .._core import edges as kernel
@@ -125,7 +125,7 @@ def _as_pairs(pairs: Any, objective: str, graph: Graph) -> Integers:
         raise TypeError(f"pairs must be a list of pairs of vertices for 'pair_resistance', got {pairs!r}")
     position = {label: index for index, label in enumerate(graph.nodes)}
     ends = []
-    for index, pair in enumerate(pairs.to_numpy() if hasattr(pairs, "to_numpy") else pairs):
+    for index, pair in enumerate(label_rows(pairs)):
         try:
             u, v = [pair] if isinstance(pair, str | bytes) else pair  # Two letters are not a pair.
             ends.append((position[u], position[v]))

@@ -9,7 +9,8 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from .._base.arguments import Floats, as_choice, as_matrix, as_number, as_vector
-from .._base.graph_inputs import END_COLUMNS, as_graph
+from .._base.columns import SURE_END_NAMES
+from .._base.graph_inputs import as_graph
 from .._base.results import Rounding
 from .._core import require_memory
 from ._style import (
@@ -93,7 +94,7 @@ def _matrices(items: Any, x: ArrayLike, rounding: Rounding) -> list[Floats]:
     """Return M(x) and M(z). A DataFrame is taken for vectors unless it names the ends of edges."""
     names = {str(name).strip().lower() for name in getattr(items, "columns", ())}
     is_adjacency = scipy.sparse.issparse(items) and items.shape[0] == items.shape[1] and not (items != items.T).nnz
-    if hasattr(items, "nodes") or is_adjacency or any(map(names.issuperset, END_COLUMNS)):
+    if hasattr(items, "nodes") or is_adjacency or any(map(names.issuperset, SURE_END_NAMES)):
         graph = as_graph(items, "items")
         require_memory(48.0 * graph.n_nodes**2, f"the spectrum of a graph of {graph.n_nodes} vertices")
         weights = np.maximum(as_vector("x", x, graph.n_edges, lowest=0, highest=1), graph.fixed)

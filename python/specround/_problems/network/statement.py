@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
@@ -13,7 +14,7 @@ import numpy as np
 from ..._base.arguments import Floats, Integers, Mask, as_count, as_number
 from ..._base.constraints import LinearRows, as_rows
 from ..._base.graph import Graph
-from ..._base.graph_inputs import as_graph, payable_costs, self_loops
+from ..._base.graph_inputs import as_graph, payable_costs, self_loops, unread_lengths
 from ..._convex import Polytope, Rows
 from ..._core import require_memory
 from .dominate import as_dominated
@@ -108,7 +109,7 @@ def state_problem(
     constraints: Any,
 ) -> NetworkProblem:
     """The problem that the arguments of `design_network` describe."""
-    graph = as_graph(graph)
+    source, graph = graph, as_graph(graph)
     if graph.n_nodes == 0:
         raise ValueError("graph must have at least one vertex, got none")
     locate = partial(_locate, {label: index for index, label in enumerate(graph.nodes)})
@@ -134,7 +135,22 @@ def state_problem(
     if problem.is_electrical:
         what = f"a resistance or spectral requirement on {graph.n_nodes} vertices"
         require_memory(8.0 * _DENSE_MATRICES * graph.n_nodes**2, what)
+    _warn_of_unread_costs(problem, source)
     return problem
+
+
+def _warn_of_unread_costs(problem: NetworkProblem, source: Any) -> None:
+    """Where every edge costs 1, numbers that play no part were probably meant as costs, as NetworkX's weights are."""
+    costs, weights = problem.graph.costs[problem.free], problem.graph.weights[problem.free]
+    if len(costs) == 0 or (costs != 1).any():
+        return
+    name = "weight" if not problem.is_electrical and np.ptp(weights) > 0 else unread_lengths(source)
+    if name:
+        warnings.warn(
+            f"every edge has cost 1, so the answer has the fewest edges, and {name!r} plays no part; if it is the "
+            "length or price of an edge, give it as 'cost'",
+            stacklevel=4,
+        )
 
 
 def _locate(positions: dict[Hashable, int], name: str, label: Hashable) -> int:
