@@ -5,6 +5,7 @@
 #include "bindings.hpp"
 #include "constraints.hpp"
 #include "cuts/separation.hpp"
+#include "network/search.hpp"
 
 namespace specround::bindings {
 namespace {
@@ -72,6 +73,7 @@ py::tuple search_network(const Graph& graph, const py::object& problem, const st
 }
 
 void define_network(py::module_& module) {
+  py::register_exception<network::OutOfReach>(module, "OutOfReach", PyExc_ValueError);
   module.def("violated_cuts", &violated_cuts);
   module.def("crossing_prices", &crossing_prices);
   module.def("design", &search_network);

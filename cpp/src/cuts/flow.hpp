@@ -28,6 +28,7 @@ class FlowNetwork {
   /// Changes the capacity of an open edge and keeps its flow.
   void widen(int edge, double extra);
   void merge(int vertex) { mark_[vertex] = kMergedMark; }
+  void unmerge(int vertex) { mark_[vertex] = 0; }
 
   /// Adds up to `limit` to the flow from `source` to `sink`, and returns the amount added.
   double push(int source, int sink, double limit);

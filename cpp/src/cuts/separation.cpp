@@ -4,6 +4,7 @@
 #include <map>
 
 #include "support/disjoint_sets.hpp"
+#include "support/random.hpp"
 
 namespace specround::cuts {
 namespace {
@@ -62,15 +63,17 @@ bool sweep(FlowNetwork& network, double demand, double slack, Report report) {
   return true;
 }
 
-void separate_pair(FlowNetwork& network, PairValue pair, double slack, CutSet& found) {
+void separate(FlowNetwork& network, int source, int sink, double demand, double slack, CutSet& found) {
   std::vector<int> widened;
-  double flow = network.push(pair.u, pair.v, pair.value);
-  for (int round = 0; round < kNestedCuts && flow < pair.value - slack; ++round) {
-    for (const auto& side : {network.source_side(pair.u), network.sink_side(pair.v)}) {
-      found.insert(side, pair.value);
+  double flow = network.push(source, sink, demand);
+  for (int round = 0; round < kNestedCuts && flow < demand - slack; ++round) {
+    std::vector<std::vector<int>> sides{network.source_side(source)};
+    if (sink != FlowNetwork::kMerged) sides.push_back(network.sink_side(sink));
+    for (const std::vector<int>& side : sides) {
+      found.insert(side, demand);
       for (const int edge : network.boundary(side)) widened.push_back(edge), network.widen(edge, 1);
     }
-    flow += network.push(pair.u, pair.v, pair.value - flow);
+    flow += network.push(source, sink, demand - flow);
   }
   network.clear_flow();
   for (const int edge : widened) network.widen(edge, -1);
@@ -83,8 +86,11 @@ std::vector<Cut> violated_cuts(int n_nodes, std::span<const Edge> edges, std::sp
   FlowNetwork network(n_nodes, edges);
   for (int edge = 0; edge < std::ssize(edges); ++edge) network.open(edge, capacities[edge]);
   CutSet found(n_nodes);
-  for (const PairValue pair : essential_demands(n_nodes, everywhere, pairs)) {
-    separate_pair(network, pair, slack, found);
+  for (const TerminalSet& set : terminal_sets(n_nodes, everywhere, pairs)) {
+    join_in_turn(network, set, [&](int source, int sink) {
+      separate(network, source, sink, set.demand, slack, found);
+      return true;
+    });
   }
   sweep(network, everywhere, slack, [&](int vertex) {
     found.insert(network.source_side(vertex), everywhere);
@@ -106,6 +112,28 @@ std::vector<PairValue> essential_demands(int n_nodes, double everywhere, std::sp
     if (pair.value > everywhere && trees.unite(pair.u, pair.v)) forest.push_back(pair);
   }
   return forest;
+}
+
+std::vector<TerminalSet> terminal_sets(int n_nodes, double everywhere, std::span<const PairValue> pairs) {
+  // A vertex has a place of its own for each size of demand at it.
+  std::map<std::pair<double, Index>, Index, std::greater<>> places;
+  const auto place = [&](double demand, Index vertex) {
+    return places.try_emplace({demand, vertex}, std::ssize(places)).first->second;
+  };
+  const std::vector<PairValue> forest = essential_demands(n_nodes, everywhere, pairs);
+  DisjointSets joined(2 * std::ssize(forest));
+  for (const auto [u, v, demand] : forest) joined.unite(place(demand, u), place(demand, v));
+
+  std::vector<TerminalSet> sets;
+  std::map<Index, std::size_t> set_of_root;
+  for (const auto& [key, at] : places) {
+    const auto [entry, is_new] = set_of_root.try_emplace(joined.find(at), sets.size());
+    if (is_new) sets.push_back({.terminals = {}, .demand = key.first});
+    sets[entry->second].terminals.push_back(static_cast<int>(key.second));
+  }
+  Random random(0);
+  for (TerminalSet& set : sets) random.shuffle(set.terminals);
+  return sets;
 }
 
 std::vector<double> crossing_prices(std::span<const Edge> edges, std::span<const int> offsets,

@@ -70,7 +70,7 @@ Outcome Annealer::prune(const Outcome& start, Monitor& monitor) {
   for (int edge = pool_.size() - 1; edge >= pool_.n_fixed; --edge) {
     if (start.z[edge]) edges.push_back(edge);
   }
-  if (edges.empty()) return start;
+  if (edges.empty() || monitor.is_overdue()) return start;
   if (!follow(start.z, kProhibitive * pool_.dearest())) return start;
 
   // An edge goes when its cost is above the barrier weight times the slack that it buys.
@@ -89,8 +89,7 @@ Outcome Annealer::prune(const Outcome& start, Monitor& monitor) {
 bool Annealer::drop_all(std::span<const int> edges, Monitor& monitor) {
   for (const int edge : edges) {
     if (state_[edge] != kIn) continue;
-    // Without an inverse to update the pass is quick, and worth finishing even when time is up.
-    if ((monitor.should_stop() && has_barrier_) || !accurate_) return false;
+    if (monitor.is_overdue() || !accurate_) return false;
     push(edge);
     attempt() ? commit() : pop();
   }

@@ -11,16 +11,15 @@ class Connectivity final : public Requirement {
   Connectivity(const Pool& pool, Index everywhere, std::span<const PairValue> pairs)
       : pool_(pool),
         everywhere_(everywhere),
-        pairs_(cuts::essential_demands(pool.n_nodes, everywhere, pairs)),
-        largest_(pairs_.empty() ? everywhere_ : pairs_.front().value),
+        sets_(cuts::terminal_sets(pool.n_nodes, everywhere, pairs)),
+        largest_(sets_.empty() ? everywhere_ : sets_.front().demand),
         followed_(pool.n_nodes, pool.edges),
         scratch_(pool.n_nodes, pool.edges),
         memory_(pool) {}
 
   bool holds(const Selection& z) override {
     load(scratch_, z);
-    const auto joined = [&](PairValue pair) { return scratch_.max_flow(pair.u, pair.v, pair.value) == pair.value; };
-    return std::ranges::all_of(pairs_, joined) && cuts::joins_all_pairs(scratch_, everywhere_);
+    return joins_terminals(scratch_, std::greater_equal{}) && cuts::joins_all_pairs(scratch_, everywhere_);
   }
 
   bool follow(const Selection& z) override {
@@ -68,9 +67,18 @@ class Connectivity final : public Requirement {
       if (!suffices(paths, everywhere_, move)) return false;
       pairs_are_safe &= paths == largest_;
     }
-    return pairs_are_safe || std::ranges::all_of(pairs_, [&](PairValue pair) {
-             return suffices(followed_.max_flow(pair.u, pair.v, pair.value), pair.value, move);
-           });
+    return pairs_are_safe ||
+           joins_terminals(followed_, [&](double paths, double demand) { return suffices(paths, demand, move); });
+  }
+
+  /// Whether `enough(paths, demand)` holds for every terminal.
+  template <class Enough>
+  bool joins_terminals(cuts::FlowNetwork& network, Enough enough) const {
+    return std::ranges::all_of(sets_, [&](const cuts::TerminalSet& set) {
+      return cuts::join_in_turn(network, set, [&](int source, int sink) {
+        return enough(network.max_flow(source, sink, set.demand), set.demand);
+      });
+    });
   }
 
   /// Whether the flow just found meets its demand. If not, its cut is remembered.
@@ -81,7 +89,7 @@ class Connectivity final : public Requirement {
 
   const Pool& pool_;
   double everywhere_;
-  std::vector<PairValue> pairs_;
+  std::vector<cuts::TerminalSet> sets_;
   double largest_;
   cuts::FlowNetwork followed_;
   cuts::FlowNetwork scratch_;

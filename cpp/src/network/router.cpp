@@ -1,6 +1,7 @@
 #include "network/router.hpp"
 
 #include <queue>
+#include <utility>
 
 #include "cuts/separation.hpp"
 
@@ -23,7 +24,7 @@ class Router {
         incident_(pool.candidates),
         is_terminal_(pool.n_nodes),
         prices_(pool.size()),
-        entered_from_(pool.size()),
+        entered_from_(pool.size(), kUnused),
         distance_(pool.n_nodes),
         reached_by_(pool.n_nodes) {
     for (int edge = 0; edge < pool.n_fixed; ++edge) {
@@ -37,8 +38,8 @@ class Router {
   [[nodiscard]] double n_demands() const { return static_cast<double>(demands_.size()); }
 
   /// Routes the demands in random order, each at least cost given that the edges of `z` and of earlier routes are
-  /// paid for. Returns the fixed edges and those on the routes.
-  Selection route(const Selection& z) {
+  /// paid for. Returns the fixed edges and those on the routes, or nothing if the monitor stops it.
+  Selection route(const Selection& z, Monitor& monitor) {
     const double noise = kNoise * random_.uniform();
     for (int edge = 0; edge < pool_.size(); ++edge) {
       prices_[edge] = z[edge] ? 0 : pool_.costs[edge] * (1 + (noise * random_.uniform()));
@@ -47,9 +48,10 @@ class Router {
     std::fill_n(used.begin(), pool_.n_fixed, 1);
     random_.shuffle(demands_);
     for (const PairValue demand : demands_) {
-      std::ranges::fill(entered_from_, kUnused);
+      if (monitor.should_stop()) return {};
       for (int path = 0; path < demand.value; ++path) augment(demand.u, demand.v);
-      for (int edge = 0; edge < pool_.size(); ++edge) used[edge] |= entered_from_[edge] != kUnused;
+      for (const int edge : walked_) used[edge] |= std::exchange(entered_from_[edge], kUnused) != kUnused;
+      walked_.clear();
     }
     return used;
   }
@@ -99,6 +101,7 @@ class Router {
       const auto [edge, from] = reached_by_[at];
       entered_from_[edge] = entered_from_[edge] == kUnused ? from : kUnused;
       prices_[edge] = 0;
+      walked_.push_back(edge);
     }
   }
 
@@ -109,6 +112,7 @@ class Router {
   std::vector<bool> is_terminal_;
   std::vector<double> prices_;
   std::vector<int> entered_from_;  // The end at which the present demand's flow enters each edge.
+  std::vector<int> walked_;        // The edges that it has touched.
   std::vector<double> distance_;
   std::vector<Pool::Incidence> reached_by_;
 };
@@ -118,11 +122,13 @@ class Router {
 Selection reroute(const Pool& pool, std::span<const PairValue> demands, Selection z, double n_tries, Random random,
                   Monitor& monitor) {
   Router router(pool, demands, random);
-  Selection best = z = router.route(z);
+  Selection best = z = router.route(z, monitor);
+  if (z.empty()) return z;
   double cost = pool.cost(z);
   double least = cost;
-  for (Index done = 0; done < n_tries && !monitor.should_stop(); ++done) {
-    Selection mended = router.route(router.tear(z));
+  for (Index done = 0; done < n_tries; ++done) {
+    Selection mended = router.route(router.tear(z), monitor);
+    if (mended.empty()) break;
     const double temperature = kTemperature * least / router.n_demands() * (1 - (done / n_tries));
     const double mended_cost = pool.cost(mended);
     if (mended_cost > cost + (temperature * random.exponential())) continue;

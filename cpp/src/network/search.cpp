@@ -6,7 +6,6 @@
 
 #include "network/exhaustive.hpp"
 #include "network/router.hpp"
-#include "support/checks.hpp"
 #include "support/disjoint_sets.hpp"
 #include "support/parallel.hpp"
 
@@ -53,12 +52,13 @@ constexpr Style kElectricalStyle{
     .cooling = 0.5,
     .unit = {.depth = 4, .temperature = 0.35, .barrier_weight = 0.7, .hope = 0.1, .penalty = 0.5}};
 
-/// The free edges, the most promising first.
-std::vector<int> rank_edges(const Graph& graph, const std::vector<double>& reduced_costs) {
-  std::vector<std::tuple<double, double, int>> keys;
+/// The free edges, the most promising first. Ties fall at random: by position, the first few vertices of a complete
+/// graph would have all the candidates.
+std::vector<int> rank_edges(const Graph& graph, const std::vector<double>& reduced_costs, Random random) {
+  std::vector<std::tuple<double, double, std::uint64_t, int>> keys;
   for (int edge = 0; edge < graph.n_edges(); ++edge) {
     if (graph.is_fixed(edge) || graph.is_loop(edge)) continue;
-    keys.emplace_back(reduced_costs[edge], graph.cost(edge), edge);
+    keys.emplace_back(reduced_costs[edge], graph.cost(edge), random.bits(), edge);
   }
   std::ranges::sort(keys);
   std::vector<int> order(keys.size());
@@ -67,11 +67,11 @@ std::vector<int> rank_edges(const Graph& graph, const std::vector<double>& reduc
 }
 
 /// A pool that holds the starts and is large enough to meet the requirements.
-Pool make_pool(const Graph& graph, const NetworkRequirements& wanted, const NetworkOptions& options) {
+Pool make_pool(const Graph& graph, const NetworkRequirements& wanted, const NetworkOptions& options, Random random) {
   std::vector<double> reduced_costs = options.reduced_costs;
   for (Index edge = std::ssize(reduced_costs); edge < graph.n_edges(); ++edge)
     reduced_costs.push_back(graph.cost(edge));
-  const std::vector<int> order = rank_edges(graph, reduced_costs);
+  const std::vector<int> order = rank_edges(graph, reduced_costs, random);
   Selection started(graph.n_edges());
   for (const Counts& start : options.starts) {
     for (const int edge : order) started[edge] |= start[edge] > 0;
@@ -84,7 +84,7 @@ Pool make_pool(const Graph& graph, const NetworkRequirements& wanted, const Netw
   for (;; per_node *= 2) {
     Pool pool(graph, reduced_costs, order, started, per_node);
     if (all_hold(make_requirements(pool, wanted), Selection(pool.size(), 1))) return pool;
-    require(!pool.has_all_edges, "the requirements do not hold even with every edge chosen");
+    if (pool.has_all_edges) throw OutOfReach();
   }
 }
 
@@ -102,7 +102,7 @@ class Search {
   [[nodiscard]] const Outcome& best() const { return best_; }
 
   void start_from(const Selection& z) {
-    if (!best_.z.empty() && electrical_ && monitor_.should_stop()) return;
+    if (!best_.z.empty() && monitor_.is_overdue()) return;
     offer(Annealer(pool_, wanted_, Random(monitor_.seed())).prune(complete(z), monitor_));
   }
 
@@ -124,7 +124,9 @@ class Search {
           reroute(pool_, wanted_.pair_connectivity, start, n_tries, Random(monitor_.seed(), n_runs_ + run), monitor_);
     });
     n_runs_ += kRunsPerRound;
-    for (const Selection& z : found) start_from(z);
+    for (const Selection& z : found) {
+      if (!z.empty()) start_from(z);
+    }
   }
 
   [[nodiscard]] bool has_reached(double cost) const { return best_.violation == 0 && best_.cost <= cost; }
@@ -158,8 +160,7 @@ class Search {
     if (all_hold(requirements_, start)) return outcome_of(start);
     int too_few = pool_.n_fixed;
     int enough = pool_.size();
-    while (enough - too_few > 1) {
-      monitor_.should_stop();  // There is no answer yet, but the callback may throw.
+    while (enough - too_few > 1 && !monitor_.is_overdue()) {
       const int count = std::midpoint(too_few, enough);
       (all_hold(requirements_, with_first(count)) ? enough : too_few) = count;
     }
@@ -227,7 +228,7 @@ class Search {
 }  // namespace
 
 Network search(const Graph& graph, const NetworkRequirements& wanted, const NetworkOptions& options, Monitor& monitor) {
-  const Pool pool = make_pool(graph, wanted, options);
+  const Pool pool = make_pool(graph, wanted, options, Random(~monitor.seed()));
   Search search(pool, wanted, monitor);
   if (options.starts.empty()) search.start_from(pool.restrict(Counts(graph.n_edges())));
   for (const Counts& start : options.starts) search.start_from(pool.restrict(start));

@@ -9,6 +9,7 @@ namespace specround {
 namespace {
 
 constexpr double kSecondsBetweenCalls = 0.05;
+constexpr double kSecondsOfOvertime = 0.2;
 
 }  // namespace
 
@@ -19,10 +20,10 @@ Monitor::Monitor(Control control)
 }
 
 bool Monitor::should_stop() {
-  const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
-  if (elapsed >= control_.time_limit) stop();
-  if (control_.on_progress && std::this_thread::get_id() == owner_ && (elapsed >= next_call_ || is_new_stage_)) {
-    next_call_ = elapsed + kSecondsBetweenCalls;
+  const double now = elapsed();
+  if (now >= control_.time_limit) stop();
+  if (control_.on_progress && std::this_thread::get_id() == owner_ && (now >= next_call_ || is_new_stage_)) {
+    next_call_ = now + kSecondsBetweenCalls;
     std::unique_lock lock(mutex_);
     const Progress progress = progress_;
     is_new_stage_ = false;
@@ -30,6 +31,12 @@ bool Monitor::should_stop() {
     if (control_.on_progress(progress)) stop();
   }
   return stopped_;
+}
+
+bool Monitor::is_overdue() {
+  if (!should_stop()) return false;
+  if (overdue_at_ == kInfinity) overdue_at_ = elapsed() + kSecondsOfOvertime;
+  return elapsed() > overdue_at_;
 }
 
 void Monitor::report(const Progress& progress) {

@@ -17,6 +17,9 @@ class Monitor {
 
   /// Whether to wind up now. Cheap enough for every step of a search. Throws what the callback throws.
   bool should_stop();
+  /// Whether a stop was asked for more than a moment ago. Steps without which the answer would be poor go on until
+  /// then.
+  bool is_overdue();
   /// Whether a stop was ever asked for.
   [[nodiscard]] bool stopped() const { return stopped_; }
   void stop() { stopped_ = true; }
@@ -30,12 +33,15 @@ class Monitor {
  private:
   using Clock = std::chrono::steady_clock;
 
+  [[nodiscard]] double elapsed() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
   Control control_;
   int threads_;
   std::thread::id owner_ = std::this_thread::get_id();
   Clock::time_point start_ = Clock::now();
   double next_call_ = 0;  // Seconds after the start.
   std::atomic<bool> stopped_ = false;
+  std::atomic<double> overdue_at_ = kInfinity;
   std::atomic<bool> is_new_stage_ = false;
   std::mutex mutex_;
   Progress progress_{.stage = "start"};

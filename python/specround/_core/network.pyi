@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import Control, Graph
 
+class OutOfReach(ValueError): ...
+
 def violated_cuts(
     n_nodes: int, ends: ArrayLike, capacities: ArrayLike, demands: object, slack: float, /
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]: ...

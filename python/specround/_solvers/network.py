@@ -125,13 +125,14 @@ def design_network(
 def _solve(problem: NetworkProblem, run: Run) -> tuple[Integers, Floats, float]:
     """A network, a fractional one, and a bound."""
     # No answer costs less than the fixed edges or, if it must span, than the cheapest way to connect them.
-    least = cheapest_tree(problem) if problem.spans and problem.connectivity.everywhere < 2 else problem.graph.fixed
+    may_be_a_tree = problem.spans and problem.connectivity.everywhere < 2
+    least = cheapest_tree(problem, run.rng) if may_be_a_tree else problem.graph.fixed
     if first_shortfall(problem, least.astype(float)) is None and not violations(problem, least):
         return least.astype(np.intp), least.astype(float), float(problem.costs @ least)
 
     problem = with_implied_connectivity(problem)
     graph, allowance = to_core(problem.graph), max(run.effort, _LEAST_ALLOWANCE)
-    program = CutProgram(problem, math.inf if problem.spans else allowance * _LINEAR_WORK)
+    program = CutProgram(problem, run.rng, math.inf if problem.spans else allowance * _LINEAR_WORK)
     most_steps = max(allowance * _CONIC_WORK / max(problem.graph.n_nodes, 150) ** 2, _FEWEST_STEPS)
     with run.share(0.5):
         fractional = relax_network(program, _TOLERANCE if run.effort > 0 else _QUICK_TOLERANCE, run, most_steps)
@@ -157,11 +158,9 @@ def _improve(
         with run.control() as control:
             good_enough = bound * (1 + OPTIMAL_GAP / 2)
             return kernel.design(graph, problem, starts, reduced_costs, good_enough, run.effort, control)
-    except ValueError as error:
-        if "even with every edge" not in str(error):
-            raise
-    # All edges together pass the final check, but by less than the search's stricter tolerance.
-    return (problem.free | problem.graph.fixed).astype(np.intp), False
+    except kernel.OutOfReach:
+        # All edges together pass the final check, but by less than the search's stricter tolerance.
+        return (problem.free | problem.graph.fixed).astype(np.intp), False
 
 
 def _roundings(program: CutProgram, x: Floats, graph: _core.Graph, run: Run) -> list[Integers]:

@@ -37,12 +37,12 @@ class CutProgram:
     HiGHS holds the user's rows, then a row for each vertex, then the cuts found so far. Column 0 is artificial: at 1
     it meets every row with no free edge chosen, so the program is feasible however few edges it has been given, and
     pricing brings in those that drive it out. Each solve starts from the last basis. Solving ends early after
-    `most_work`, counted as pivots times nonzeros.
+    `most_work`, counted as pivots times nonzeros. `rng` breaks ties between edges.
     """
 
-    def __init__(self, problem: NetworkProblem, most_work: float = math.inf) -> None:
+    def __init__(self, problem: NetworkProblem, rng: np.random.Generator, most_work: float = math.inf) -> None:
         self.problem = problem
-        self._work_left = most_work
+        self._rng, self._work_left = rng, most_work
         graph, rows, least = problem.graph, problem.additions.rows, problem.least_degrees()
         self.columns: Integers = np.empty(0, dtype=np.intp)  #: The edges that HiGHS has.
         self.values: Floats = np.empty(0)  #: Their values.
@@ -63,7 +63,7 @@ class CutProgram:
         self._inner: Floats = np.empty(0)
 
         free = np.flatnonzero(problem.free)
-        first = free[_best_at_each_vertex(graph.edges[free], problem.costs[free], int(least.max()) + _SPARE_EDGES)]
+        first = self._best_at_each_vertex(free, problem.costs, int(least.max()) + _SPARE_EDGES)
         positive = problem.costs[first][problem.costs[first] > 0]
         self._unit = float(np.median(positive)) if len(positive) else float(problem.costs.max(initial=0.0)) or 1.0
         self._price = _PRICE_STEP * graph.n_nodes
@@ -180,9 +180,20 @@ class CutProgram:
         wanted[self.columns] = False
         if len(edges := np.flatnonzero(wanted)) == 0:
             return False
-        ends = self.problem.graph.edges[edges]
-        self._add_edges(edges[_best_at_each_vertex(ends, self.reduced_costs[edges], _ENTERING_EDGES)])
+        self._add_edges(self._best_at_each_vertex(edges, self.reduced_costs, _ENTERING_EDGES))
         return True
+
+    def _best_at_each_vertex(self, edges: Integers, keys: Floats, count: int) -> Integers:
+        """Those of `edges` that are among the `count` of least key at one of their ends, least key first."""
+        edges = self._rng.permutation(edges)
+        edges = edges[np.argsort(keys[edges], kind="stable")]
+        vertices = self.problem.graph.edges[edges].ravel()
+        by_vertex = scipy.sparse.csr_array(
+            (np.ones(len(vertices), dtype=bool), (vertices, np.arange(len(vertices)))),
+            shape=(self.problem.graph.n_nodes, len(vertices)),
+        )
+        ranks = np.arange(len(vertices)) - np.repeat(by_vertex.indptr[:-1], np.diff(by_vertex.indptr))
+        return edges[np.unique(by_vertex.indices[ranks < count] // 2)]
 
     def _lagrangian(self, costs: Floats, margin: float) -> tuple[Floats, float]:
         """The reduced costs, and a bound on ``costs @ x`` over all edges that holds whatever the multipliers are.
@@ -223,15 +234,3 @@ def explain_contradiction(problem: NetworkProblem, on_rows: Floats, on_vertices:
         parts.append(f"max_degree at {listed(nodes[v] for v in vertices)}")
     limits = " and ".join(parts) or problem.limit_names
     return f"no choice of edges, not even a fractional one, meets {limits} together with the other requirements"
-
-
-def _best_at_each_vertex(ends: Integers, keys: Floats, count: int) -> Integers:
-    """The edges that are among the `count` of least key at one of their ends."""
-    order = np.argsort(keys, kind="stable")
-    vertices = ends[order].ravel()
-    by_vertex = scipy.sparse.csr_array(
-        (np.ones(len(vertices), dtype=bool), (vertices, np.arange(len(vertices)))),
-        shape=(vertices.max(initial=0) + 1, len(vertices)),
-    )
-    ranks = np.arange(len(vertices)) - np.repeat(by_vertex.indptr[:-1], np.diff(by_vertex.indptr))
-    return order[np.unique(by_vertex.indices[ranks < count] // 2)]

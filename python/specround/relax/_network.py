@@ -62,7 +62,7 @@ constraints
         The solver ends once ``value <= (1 + tol) * bound`` and every requirement is met to ``tol / 100``. Without a
         resistance or spectral requirement the program is linear, and is solved to about 1e-7 whatever `tol` is.
     rng, time_limit, progress
-        As for every solver. The method uses no random numbers.
+        As for every solver. The answer does not depend on `rng`.
 
     Returns
     -------
@@ -99,7 +99,8 @@ constraints
             constraints,
         )
         check_possible(problem)
-        solution = relax_network(CutProgram(problem), tol, run)
+        ties = np.random.default_rng(0)  # Any scrambled order will do, and the same one gives the same answer.
+        solution = relax_network(CutProgram(problem, ties), tol, run)
         x = solution.x if solution.is_feasible else _topped_up(problem, solution.x)
         _require_limits(problem, x, max(tol, SLACK))
     value = float(problem.costs @ x)

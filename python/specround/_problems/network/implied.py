@@ -37,10 +37,10 @@ def with_implied_connectivity(problem: NetworkProblem) -> NetworkProblem:
     return dataclasses.replace(problem, connectivity=implied)
 
 
-def cheapest_tree(problem: NetworkProblem) -> Mask:
+def cheapest_tree(problem: NetworkProblem, rng: np.random.Generator) -> Mask:
     """The fixed edges, and the cheapest ones that make them connected."""
     graph = problem.graph
-    order = np.lexsort((-graph.weights, ~graph.fixed, problem.costs))
+    order = np.lexsort((rng.random(graph.n_edges), -graph.weights, ~graph.fixed, problem.costs))
     u, v = np.sort(graph.edges[order], axis=1).T
     ranks = np.unique(u * graph.n_nodes + v, return_index=True)[1]  # The first of each set of parallel edges.
     ends = u[ranks].astype(np.int32), v[ranks].astype(np.int32)
