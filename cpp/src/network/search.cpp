@@ -17,9 +17,11 @@ namespace {
 constexpr int kFewCandidates = 12;
 constexpr int kManyCandidates = 64;
 
-// Up to this many free edges all choices are tried, for at most so many operations a unit of effort.
+// Up to this many free edges all choices are tried, for at most so many operations a unit of effort. Beyond, the
+// chance of finishing fades, and the operations halve with every few more edges.
 constexpr int kMostEnumerated = 48;
 constexpr double kEnumerationWork = 3e7;
+constexpr double kEdgesPerHalving = 4;
 
 // Each round makes this many annealing runs from the best network, side by side.
 constexpr int kRunsPerRound = 4;
@@ -109,7 +111,9 @@ class Search {
   bool enumerate(double effort) {
     const double n = pool_.n_nodes;
     const double work_per_node = pool_.size() + n + (electrical_ ? (n * n) + (n * n * n / 100) : 0);
-    return search_exhaustively(pool_, wanted_, effort * kEnumerationWork / work_per_node, monitor_, best_);
+    const double share = std::exp2(std::min(kMostEnumerated - pool_.n_free(), 0) / kEdgesPerHalving);
+    const double n_nodes = share * effort * kEnumerationWork / work_per_node;
+    return n_nodes > pool_.n_free() && search_exhaustively(pool_, wanted_, n_nodes, monitor_, best_);
   }
 
   /// Offers networks built from shortest paths: half the runs start from the best network, and half from nothing.
@@ -233,8 +237,8 @@ Network search(const Graph& graph, const NetworkRequirements& wanted, const Netw
   if (options.starts.empty()) search.start_from(pool.restrict(Counts(graph.n_edges())));
   for (const Counts& start : options.starts) search.start_from(pool.restrict(start));
 
-  const bool tiny = pool.has_all_edges && pool.n_free() <= kMostEnumerated;
-  const bool exhaustive = tiny && search.enumerate(std::max(options.effort, 0.01));
+  const bool is_worth_trying = pool.n_free() <= kMostEnumerated || !search.has_reached(options.good_enough);
+  const bool exhaustive = pool.has_all_edges && is_worth_trying && search.enumerate(std::max(options.effort, 0.01));
   if (!exhaustive && pool.n_free() > 0 && !search.has_reached(options.good_enough)) {
     if (wanted.connectivity == 0 && !wanted.pair_connectivity.empty()) search.route(options.effort);
     search.anneal(options.effort, options.good_enough);

@@ -30,8 +30,6 @@ _LINEAR_WORK, _CONIC_WORK, _FEWEST_STEPS, _LEAST_ALLOWANCE = 1.5e8, 5e6, 30, 0.2
 _ROUNDED_SHARE = 1 / 4
 # Spectral rounding: its guarantee and accuracy, and the entries of x that it ignores as solver noise.
 _EXACT, _EPS, _NOISE = 1, 0.2, 1e-4
-# With cuts alone Jain's rounding is nearly always the better start, so large graphs get no other.
-_MOST_VERTICES_ROUNDED_TWICE = 150
 
 
 def design_network(
@@ -167,7 +165,10 @@ def _roundings(program: CutProgram, x: Floats, graph: _core.Graph, run: Run) -> 
     """Networks for the search to start from. It completes any that falls short of a requirement."""
     problem = program.problem
     starts = [iterated_rounding(program, run)]
-    if problem.is_electrical or problem.graph.n_nodes <= _MOST_VERTICES_ROUNDED_TWICE:
+    if not problem.spans and problem.connectivity.values.max(initial=0) == 1:
+        # The more of the vertices are terminals, the nearer the best Steiner tree is to the pruned spanning tree.
+        starts.append(cheapest_tree(problem, run.rng).astype(np.intp))
+    if problem.is_electrical:
         # L_z >= L_x passes on every requirement on the Laplacian, and with equal weights the cuts as well.
         exact = rounding.Options(_EXACT, _EPS, None, False, 0)
         with run.control() as control:

@@ -21,6 +21,9 @@ SLACK = 1e-6
 _ENTERING = 1e-7
 # Edges at each vertex: at the start, beyond its demand, and entering in one round.
 _SPARE_EDGES, _ENTERING_EDGES = 4, 3
+# Multipliers bound poorly until the edges that they underprice have entered, so pricing comes after each such share of
+# the allowed work, whether or not cuts are still being found.
+_WORK_BETWEEN_PRICINGS = 1 / 16
 # How often a search for cuts may move halfway toward the solution before it tries the solution itself.
 _HALVINGS = 3
 # The price of the artificial column, in typical costs a vertex, grows by this factor until it leaves.
@@ -42,7 +45,7 @@ class CutProgram:
 
     def __init__(self, problem: NetworkProblem, rng: np.random.Generator, most_work: float = math.inf) -> None:
         self.problem = problem
-        self._rng, self._work_left = rng, most_work
+        self._rng, self._work, self._most_work = rng, 0.0, most_work
         graph, rows, least = problem.graph, problem.additions.rows, problem.least_degrees()
         self.columns: Integers = np.empty(0, dtype=np.intp)  #: The edges that HiGHS has.
         self.values: Floats = np.empty(0)  #: Their values.
@@ -80,12 +83,14 @@ class CutProgram:
     def solve(self, run: Run) -> None:
         """Adds cuts and edges until none is left to add. Raises `InfeasibleError` if the limits prove impossible."""
         while not run.report("relax", bound=self.bound):
-            self.is_feasible = self.separate(run)
+            pause = self._work + _WORK_BETWEEN_PRICINGS * self._most_work
+            self.is_feasible = self.separate(run, pause)
             self.reduced_costs, bound = self._lagrangian(self.problem.costs, _ROUNDING)
             self.bound = max(self.bound, bound)
-            if self._work_left >= 0 and self._price_edges():
+            is_spent = self._work > self._most_work
+            if not is_spent and (self._price_edges() or (self._work > pause and not self.is_feasible)):
                 continue
-            if self.is_feasible or self._work_left < 0 or run.should_stop():
+            if self.is_feasible or is_spent or run.should_stop():
                 return
             self._check_limits()
             if self._price >= _HIGHEST_PRICE:
@@ -93,12 +98,12 @@ class CutProgram:
             self._price *= _PRICE_STEP
             self._highs.set_costs([0], self._price)
 
-    def separate(self, run: Run) -> bool:
+    def separate(self, run: Run, pause: float = math.inf) -> bool:
         """Solves over the present edges, adding cuts until none is violated. False if it did not get that far."""
         while self._run_highs(run):
             if len(cuts := self._violated_cuts()) == 0:
                 return True
-            if run.report("relax") or self._work_left < 0:
+            if run.report("relax") or self._work > min(pause, self._most_work):
                 break
             self._add_cuts(cuts)
         return False
@@ -131,7 +136,7 @@ class CutProgram:
         proposal = self._highs.solve(run)
         if proposal is None or not proposal.is_optimal:
             return False
-        self._work_left -= proposal.work
+        self._work += proposal.work
         artificial, values = proposal.x[0], proposal.x[1:]
         # A trace of an edge is noise, unless a large coefficient makes it count in a row.
         self.values = np.where(values * self._leverage[self.columns] > SLACK / 1000, np.minimum(values, 1.0), 0.0)

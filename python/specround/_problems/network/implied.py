@@ -7,9 +7,10 @@ import math
 
 import numpy as np
 import scipy.sparse
-from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
-from ..._base.arguments import Mask
+from ..._base.arguments import Floats, Mask
+from ..._base.graph import Graph
 from .statement import NetworkProblem, PairValues
 
 # A ratio this little above a whole number is not rounded up past it, as requirements are met only to a tolerance.
@@ -38,9 +39,13 @@ def with_implied_connectivity(problem: NetworkProblem) -> NetworkProblem:
 
 
 def cheapest_tree(problem: NetworkProblem, rng: np.random.Generator) -> Mask:
-    """The fixed edges, and the cheapest ones that make them connected."""
+    """The fixed edges, and the cheapest ones that make them connected.
+
+    Among equals, heavy edges go first and then those near a hub, since a shallow tree conducts best.
+    """
     graph = problem.graph
-    order = np.lexsort((rng.random(graph.n_edges), -graph.weights, ~graph.fixed, problem.costs))
+    depths = _depths(graph, rng)[graph.edges].sum(axis=1) if problem.is_electrical else 0
+    order = np.lexsort((depths + rng.random(graph.n_edges), -graph.weights, ~graph.fixed, problem.costs))
     u, v = np.sort(graph.edges[order], axis=1).T
     ranks = np.unique(u * graph.n_nodes + v, return_index=True)[1]  # The first of each set of parallel edges.
     ends = u[ranks].astype(np.int32), v[ranks].astype(np.int32)
@@ -48,6 +53,15 @@ def cheapest_tree(problem: NetworkProblem, rng: np.random.Generator) -> Mask:
     chosen = graph.fixed.copy()
     chosen[order[tree.data.astype(np.intp) - 1]] = True
     return chosen
+
+
+def _depths(graph: Graph, rng: np.random.Generator) -> Floats:
+    """The number of edges between each vertex and a hub: of those with the most edges, one whose edges cost least."""
+    ends = graph.edges.astype(np.int32)
+    degrees, costs = (np.bincount(ends.ravel(), each, graph.n_nodes) for each in (None, np.repeat(graph.costs, 2)))
+    hub = np.lexsort((rng.random(graph.n_nodes), costs, -degrees))[0]
+    links = scipy.sparse.csr_array((np.ones(len(ends)), tuple(ends.T)), shape=(graph.n_nodes,) * 2)
+    return np.asarray(dijkstra(links, directed=False, indices=hub, unweighted=True))
 
 
 def round_up(problem: NetworkProblem, bound: float) -> float:
