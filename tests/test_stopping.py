@@ -4,12 +4,14 @@ Each case would run far longer than that. No factorisation in any of them takes 
 """
 
 import contextlib
+import inspect
 import itertools
 import math
 import signal
 import threading
 import time
 from functools import partial
+from traceback import walk_stack
 
 import networkx as nx
 import numpy as np
@@ -17,6 +19,7 @@ import pytest
 from scipy.optimize import LinearConstraint
 
 import specround as sr
+from specround._base.highs import Highs
 
 ALLOWED_SECONDS = 1.0
 SECONDS_INTO_THE_STAGE = 0.03
@@ -123,7 +126,9 @@ def later(seconds, action):
 
 
 def is_in(stage, told):
-    return any(thread.name == HIGHS for thread in threading.enumerate()) if stage == HIGHS else stage == told
+    return stage == told or (
+        stage == HIGHS and any(frame.f_code is Highs.solve.__code__ for frame, _ in walk_stack(inspect.currentframe()))
+    )
 
 
 def finish(call, **keywords):
@@ -165,9 +170,6 @@ def ctrl_c():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, previous)
-    for thread in threading.enumerate():
-        if thread.name == HIGHS:
-            thread.join()
 
 
 @pytest.mark.filterwarnings("ignore:the answer misses")

@@ -60,6 +60,8 @@ class LinearRows:
 
         A limit that the fixed items reach, to the tolerance, becomes exactly 0: what is left of it is only rounding.
         """
+        if len(self) == 0:
+            return self.lower, self.upper, np.empty(0)
         in_hand = fixed.astype(float)
         left = np.array([self.lower, self.upper]) - self.matrix @ in_hand
         rounding = np.where(np.abs(left) <= ROW_TOLERANCE * (abs(self.matrix) @ in_hand), left, 0.0)

@@ -7,7 +7,7 @@ point is checked against the rows, and multipliers are turned into a bound that 
 from __future__ import annotations
 
 import math
-import threading
+from concurrent import futures
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,20 +53,21 @@ class Highs:
 
     def __init__(self, **options: Any) -> None:
         self._model = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
-        self._worker: threading.Thread | None = None
+        self._worker = futures.ThreadPoolExecutor(1, "HiGHS")
+        self._job: futures.Future[highspy.HighsStatus] | None = None
         for name, value in {**_OPTIONS, **options}.items():
             self._call("setOptionValue", name, value)
 
     def add_rows(self, lower: Floats, upper: Floats, matrix: Any = None) -> None:
         """Appends rows, with these entries in the present columns or with none."""
-        entries = scipy.sparse.csr_array((len(lower), 1) if matrix is None else matrix)
+        entries = scipy.sparse.csr_array((len(lower), 1)) if matrix is None else matrix.tocsr()
         self._call("addRows", len(lower), *_limits(lower, upper), *_packed(entries))
 
     def add_columns(self, costs: ArrayLike, lower: ArrayLike, upper: ArrayLike, matrix: Any) -> None:
-        """Appends columns with these entries in the present rows."""
+        """Appends columns with these sparse entries in the present rows."""
         count = matrix.shape[1]
         numbers = (np.full(count, values, dtype=float) for values in (costs, lower, upper))
-        self._call("addCols", count, *numbers, *_packed(scipy.sparse.csc_array(matrix)))
+        self._call("addCols", count, *numbers, *_packed(matrix.tocsc()))
 
     def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
         self._call("changeColsCost", *_listed(columns, costs))
@@ -90,18 +91,14 @@ class Highs:
         if run.should_stop():
             return None
         self._call("setOptionValue", "time_limit", self._model.getRunTime() + min(run.seconds_left, most_seconds))
-        codes = []
-        self._worker = worker = threading.Thread(target=lambda: codes.append(self._model.run()), name="HiGHS")
+        job = self._job = self._worker.submit(self._model.run)
         try:
-            worker.start()
-            worker.join(_POLL)
-            while worker.is_alive() and not run.report():
-                worker.join(_POLL)
+            while futures.wait([job], _POLL).not_done and not run.report():
+                pass
         finally:
-            if not codes:
+            if not job.done():
                 _check("setOptionValue", self._model.setOptionValue("time_limit", 0.0))
-        worker.join(_WIND_UP)
-        if not codes or codes[0] == highspy.HighsStatus.kError:
+        if futures.wait([job], _WIND_UP).not_done or job.result() == highspy.HighsStatus.kError:
             return None
         solution, info = self._model.getSolution(), self._model.getInfo()
         is_optimal = self._model.getModelStatus() == highspy.HighsModelStatus.kOptimal
@@ -116,8 +113,8 @@ class Highs:
         )
 
     def _call(self, method: str, *arguments: Any) -> None:
-        if self._worker:
-            self._worker.join()  # A solve that was left to wind up still owns the model.
+        if self._job:
+            self._job.result()  # A solve that was left to wind up still owns the model.
         _check(method, getattr(self._model, method)(*arguments))
 
 

@@ -171,7 +171,12 @@ class CutProgram:
 
     def _add_cuts(self, cuts: Cuts) -> None:
         crossing = cuts.matrix(self.problem.graph.edges[self.columns])
-        entries = scipy.sparse.hstack([scipy.sparse.csr_array(cuts.demands[:, None]), crossing], format="csr")
+        starts = crossing.indptr  # The artificial column goes in front.
+        values, columns = (
+            np.insert(crossing.data, starts[:-1], cuts.demands),
+            np.insert(crossing.indices + 1, starts[:-1], 0),
+        )
+        entries = scipy.sparse.csr_array((values, columns, starts + np.arange(len(starts))))
         unlimited = np.full(len(cuts), np.inf)
         self._highs.add_rows(cuts.demands, unlimited, entries)
         self.cuts += cuts

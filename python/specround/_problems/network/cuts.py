@@ -24,7 +24,11 @@ class Cuts:
         return len(self.demands)
 
     def __add__(self, other: Cuts) -> Cuts:
-        sides = scipy.sparse.csr_array(scipy.sparse.vstack([self.sides, other.sides], format="csr"))
+        vertices = np.append(self.sides.indices, other.sides.indices)
+        starts = np.append(self.sides.indptr, self.sides.nnz + other.sides.indptr[1:].astype(np.intp))
+        sides = scipy.sparse.csr_array(
+            (np.ones(len(vertices)), vertices, starts), (len(starts) - 1, self.sides.shape[1])
+        )
         return Cuts(sides, np.concatenate([self.demands, other.demands]))
 
     def take(self, indices: Integers) -> Cuts:
@@ -36,9 +40,9 @@ class Cuts:
         count = len(ends)
         signs, starts = np.tile([1.0, -1.0], count), np.arange(0, 2 * count + 1, 2)
         incidence = scipy.sparse.csc_array((signs, ends.ravel(), starts), shape=(self.sides.shape[1], count))
-        crossing = abs(self.sides @ incidence)
-        crossing.eliminate_zeros()
-        return scipy.sparse.csr_array(crossing)
+        crossing = self.sides @ incidence  # A product keeps no zeros, so an edge inside a side leaves no entry.
+        np.abs(crossing.data, out=crossing.data)
+        return crossing
 
     def prices(self, ends: Integers, multipliers: Floats) -> Floats:
         """``multipliers @ matrix(ends)``, without forming the matrix."""
