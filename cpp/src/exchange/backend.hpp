@@ -8,9 +8,12 @@
 
 #include "exchange/limits.hpp"
 #include "exchange/price_table.hpp"
+#include "support/monitor.hpp"
 #include "support/random.hpp"
 
 namespace specround::exchange {
+
+class Ledger;
 
 /// The diagonals of the kernels P and Q of `PriceTable` over the whole pool.
 struct PoolPrices {
@@ -18,11 +21,23 @@ struct PoolPrices {
   std::vector<double> slopes;  ///< Equal to `leverages` for the determinant.
 };
 
+/// Asks for the `quota` cheapest partners among `ins` for each of `outs`. Of equals, the earliest are taken.
+struct SwapRequest {
+  std::span<const Index> outs, ins;
+  Index quota = 1;
+};
+
+/// A move between items, and its price as a `PriceTable` would give it.
+struct Swap {
+  Move move;
+  double price = 0;
+};
+
 /// Evaluates designs and fills price tables. Each thread of a search has its own.
 ///
-/// The search calls `evaluate`, then `price`, `revise` and `open` for the design last evaluated,
-/// and then makes moves on the table. A back end that gives every row when it opens a table, and
-/// whose objective is the surrogate, needs none of the methods that have a default.
+/// The search calls `evaluate`, then `price`, `swaps`, `revise` and `open` for the design last
+/// evaluated, and then makes moves on the table. A back end that gives every row when it opens a
+/// table, and whose objective is the surrogate, needs none of the methods that have a default.
 class Backend {
  public:
   virtual ~Backend() = default;
@@ -33,6 +48,11 @@ class Backend {
   /// Chooses the surrogate (a shift, or weights) for the next list and prices the pool under it.
   /// Returns false if rounding error prevents that.
   virtual bool price(Random& random, PoolPrices& prices) = 0;
+
+  /// The cheapest swaps within the limits, cheapest first; none if they cannot be priced without a table.
+  virtual std::vector<Swap> swaps(const Ledger& /*ledger*/, const SwapRequest& /*request*/, Monitor& /*monitor*/) {
+    return {};
+  }
 
   /// May replace the list that the search proposes by any other without repeated items.
   virtual void revise(std::vector<Index>& /*list*/, const PoolPrices& /*prices*/, Random& /*random*/) {}

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "exchange/cheapest_swaps.hpp"
 #include "linalg/dense.hpp"
 
 namespace specround::exchange {
@@ -31,19 +32,21 @@ double DenseBackend::evaluate(const Counts& counts) {
 }
 
 bool DenseBackend::price(Random& random, PoolPrices& prices) {
-  Surrogate surrogate = objective_->focus(whitener_, random);
-  if (surrogate.whitener.size() == 0) return false;
-  map_ = std::move(surrogate.whitener);
-  assign(prices.leverages, items_.forms(product(map_, map_, Op::kTransposed)));
-  if (surrogate.root.size() == 0) {
+  surrogate_ = objective_->focus(whitener_, random);
+  const Matrix& map = surrogate_.whitener;
+  if (map.size() == 0) return false;
+  weight_ = surrogate_.weight();
+  assign(prices.leverages, items_.forms(product(map, map, Op::kTransposed)));
+  if (!is_trace()) {
     prices.slopes = prices.leverages;
     return true;
   }
-  const Index n = map_.rows();
-  weight_.resize(n, n);
-  syrk(surrogate.root, Op::kPlain, weight_, static_cast<double>(n) / surrogate.root.squaredNorm());
-  assign(prices.slopes, items_.forms(product(map_, product(weight_, map_), Op::kTransposed)));
+  assign(prices.slopes, items_.forms(product(map, product(weight_, map), Op::kTransposed)));
   return weight_.allFinite();
+}
+
+std::vector<Swap> DenseBackend::swaps(const Ledger& ledger, const SwapRequest& request, Monitor& monitor) {
+  return cheapest_swaps(items_, surrogate_, ledger, request, monitor);
 }
 
 void DenseBackend::revise(std::vector<Index>& list, const PoolPrices& /*prices*/, Random& /*random*/) {
@@ -51,8 +54,8 @@ void DenseBackend::revise(std::vector<Index>& list, const PoolPrices& /*prices*/
 }
 
 void DenseBackend::open(std::span<const Index> list, Index n_held, PriceTable& table) {
-  const Index n = map_.rows();
-  listed_ = items_.project(map_, list);
+  const Index n = surrogate_.whitener.rows();
+  listed_ = items_.project(surrogate_.whitener, list);
   by_slot_ = listed_.transpose();
   inverse_.setIdentity(n, n);
 

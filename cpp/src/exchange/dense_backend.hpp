@@ -17,6 +17,7 @@ class DenseBackend final : public Backend {
 
   double evaluate(const Counts& counts) override;
   bool price(Random& random, PoolPrices& prices) override;
+  std::vector<Swap> swaps(const Ledger& ledger, const SwapRequest& request, Monitor& monitor) override;
   void revise(std::vector<Index>& list, const PoolPrices& prices, Random& random) override;
   void open(std::span<const Index> list, Index n_held, PriceTable& table) override;
   void follow(Move move, PriceTable& table) override;
@@ -32,9 +33,9 @@ class DenseBackend final : public Backend {
   Matrix base_;
   std::unique_ptr<Objective> objective_;
   Matrix whitener_;  ///< Of the design last evaluated.
+  Surrogate surrogate_;
 
   // In the coordinates of the surrogate:
-  Matrix map_;      ///< from those of the items,
   Matrix weight_;   ///< C, with trace n,
   Matrix listed_;   ///< the listed items, as columns,
   Matrix by_slot_;  ///< the same as rows, which multiply faster,

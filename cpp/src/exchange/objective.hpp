@@ -6,6 +6,7 @@
 
 #include "exchange/backend.hpp"
 #include "items/items.hpp"
+#include "linalg/dense.hpp"
 
 namespace specround::exchange {
 
@@ -13,6 +14,13 @@ namespace specround::exchange {
 struct Surrogate {
   Matrix whitener;  ///< W with W (M - shift) W^T = I.
   Matrix root;      ///< Y, where the function is tr(Y^T H Y) of the inverse H; empty for det H.
+
+  /// Y Y^T, scaled to a trace of n as a `PriceTable` wants it; empty for det H.
+  [[nodiscard]] Matrix weight() const {
+    Matrix c(root.rows(), root.rows());
+    if (c.size() > 0) syrk(root, Op::kPlain, c, static_cast<double>(root.rows()) / root.squaredNorm());
+    return c;
+  }
 };
 
 /// An objective may keep state between calls, so each back end has its own.

@@ -8,23 +8,9 @@
 namespace specround::exchange {
 namespace {
 
-/// A removal that keeps less than this share of the determinant counts as singular. It is well
-/// above the error in a leverage that is exactly 1, so noise is never taken for a price.
-constexpr double kLeastPivot = 1e-8;
-
 /// An update with pivot t multiplies errors by about max(t, 1/t). With their sum below this, the
 /// error in a leverage stays under `kLeastPivot`.
 constexpr double kGreatestWear = 1e6;
-
-/// A swap multiplies the determinant by this.
-inline double swap_pivot(double p_out, double p_in, double p_cross) {
-  return (1 + p_in) * (1 - p_out) + p_cross * p_cross;
-}
-
-/// A swap changes the trace by this over its pivot.
-inline double swap_numerator(double p_out, double p_in, double p_cross, double q_out, double q_in, double q_cross) {
-  return (1 + p_in) * q_out - (1 - p_out) * q_in - 2 * p_cross * q_cross;
-}
 
 // The screens multiply through by the pivot: a division would cost more than all the rest.
 
@@ -140,7 +126,7 @@ double PriceTable::price(Move move) const {
   if (in == kNone) return single_price(p_[out], slopes()[out], -1);
   const double* cross = rows_.data() + offset(row_of_[out]) + in;
   const double pivot = swap_pivot(p_[out], p_[in], *cross);
-  if (!(pivot > kLeastPivot * (1 + p_[in]))) return kInfinity;
+  if (!keeps_rank(pivot, p_[in])) return kInfinity;
   if (!is_trace_) return 1 / pivot - 1;
   return swap_numerator(p_[out], p_[in], *cross, q_[out], q_[in], cross[stride_]) / pivot;
 }

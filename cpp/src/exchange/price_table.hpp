@@ -19,6 +19,23 @@ struct Move {
   Index in = kNone;
 };
 
+/// A removal that keeps less than this share of the determinant counts as singular. It is well
+/// above the error in a leverage that is exactly 1, so noise is never taken for a price.
+inline constexpr double kLeastPivot = 1e-8;
+
+/// A swap multiplies the determinant by this.
+inline double swap_pivot(double p_out, double p_in, double p_cross) {
+  return (1 + p_in) * (1 - p_out) + p_cross * p_cross;
+}
+
+/// A swap changes the trace by this over its pivot.
+inline double swap_numerator(double p_out, double p_in, double p_cross, double q_out, double q_in, double q_cross) {
+  return (1 + p_in) * q_out - (1 - p_out) * q_in - 2 * p_cross * q_cross;
+}
+
+/// Whether a swap with this pivot leaves the matrix definite, beyond doubt from rounding.
+inline bool keeps_rank(double pivot, double p_in) { return pivot > kLeastPivot * (1 + p_in); }
+
 /// Two kernels of a list of items, which price every move and follow it by a rank-two update.
 ///
 /// With H the inverse of the (possibly shifted) matrix of the design, the kernels are

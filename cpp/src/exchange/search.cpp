@@ -68,8 +68,7 @@ class Tally {
 
 }  // namespace
 
-Solution search(const BackendFactory& make_backend, const Limits& limits, const StartSource& starts,
-                const SearchOptions& options, Random& random, Monitor& monitor) {
+Solution best_of_walks(const Walker& walker, const SearchOptions& options, Random& random, Monitor& monitor) {
   const std::uint64_t seed = random.bits();
   Tally tally(options);
   std::atomic<Index> next = 0;
@@ -78,12 +77,19 @@ Solution search(const BackendFactory& make_backend, const Limits& limits, const 
     for (Index walk = next++; walk < options.max_walks && tally.wants_more(); walk = next++) {
       if (walk > 0 && monitor.should_stop()) return;
       Random own(seed, walk);
-      const Counts start = starts(walk, own);
-      tally.submit(walk,
-                   start.empty() ? Solution{} : improve(*make_backend(), limits, start, options.walk, own, monitor));
+      tally.submit(walk, walker(walk, own));
     }
   });
   return tally.result();
+}
+
+Solution search(const BackendFactory& make_backend, const Limits& limits, const StartSource& starts,
+                const SearchOptions& options, Random& random, Monitor& monitor) {
+  const auto walker = [&](Index walk, Random& own) {
+    const Counts start = starts(walk, own);
+    return start.empty() ? Solution{} : improve(*make_backend(), limits, start, options.walk, own, monitor);
+  };
+  return best_of_walks(walker, options, random, monitor);
 }
 
 }  // namespace specround::exchange

@@ -16,7 +16,9 @@ struct Solution {
   Counts counts;  ///< Empty if no design was found.
   double value = kInfinity;
   double violation = kInfinity;
-  Index n_moves = 0;  ///< The moves that were made in looking for it.
+  Index n_moves = 0;       ///< The moves that were made in looking for it.
+  Index n_lists = 0;       ///< The lists of its walk that counted toward `max_lists`,
+  Index n_idle_lists = 0;  ///< and those at its end that brought nothing.
 
   [[nodiscard]] bool reaches(double goal) const { return violation == 0 && value <= goal; }
   /// Meeting the rows comes before the objective.
@@ -25,8 +27,13 @@ struct Solution {
 
 /// How one start is improved. The defaults are a plain descent to a local optimum.
 struct WalkOptions {
-  Index n_removable = 96;    ///< Chosen items on a list.
-  Index n_addable = 384;     ///< Other items on a list.
+  Index n_removable = 96;  ///< Chosen items on a list.
+  Index n_addable = 384;   ///< Other items on a list.
+  /// So many of those are partners in the cheapest swaps of the chosen ones. The rest are the best to add outright.
+  Index n_partners = 0;
+  /// After a list that brought nothing, partners are sought for every chosen item and not only for those listed. A
+  /// second such list then shows that no swap helps.
+  bool is_thorough = false;
   Index max_moves = 400;     ///< Moves on one list, before the kernels are computed afresh.
   Index patience = 0;        ///< Tabu moves without a new low that end a list.
   Index kick = 0;            ///< Most random swaps made after a list that brought nothing.
@@ -60,7 +67,13 @@ using StartSource = std::function<Counts(Index walk, Random& random)>;
 Solution improve(Backend& backend, const Limits& limits, const Counts& start, const WalkOptions& options,
                  Random& random, Monitor& monitor);
 
-/// Improves many starts on threads. Unless it is stopped, the result does not depend on their number.
+/// Makes walk number `walk`, from start to end; called from several threads.
+using Walker = std::function<Solution(Index walk, Random& random)>;
+
+/// The best of many walks, made on threads. Unless it is stopped, the result does not depend on their number.
+Solution best_of_walks(const Walker& walker, const SearchOptions& options, Random& random, Monitor& monitor);
+
+/// `best_of_walks`, where each walk improves one start.
 Solution search(const BackendFactory& make_backend, const Limits& limits, const StartSource& starts,
                 const SearchOptions& options, Random& random, Monitor& monitor);
 

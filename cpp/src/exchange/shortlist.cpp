@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 namespace specround::exchange {
@@ -40,34 +41,51 @@ void take_best(std::vector<Index>& pool, Index count, double sign, const Ledger&
   take_least(pool, count - by_ratio, list, [&](Index item) { return price(item) + sign * ledger.shadow_cost(item); });
 }
 
-}  // namespace
-
-std::vector<Index> propose_list(const Ledger& ledger, const PoolPrices& prices, const WalkOptions& options,
-                                Random& random) {
-  const Limits& limits = ledger.limits();
-  std::vector<bool> is_favourite(limits.size());
-  for (const Index item : options.favourites) is_favourite[item] = true;
-
-  std::vector<Index> held, favourites, others, list;
-  const auto offer = [&](Index item) {
-    if (!ledger.can_add(item) || limits.costs[item] > limits.ceiling()) return;
-    (is_favourite[item] ? favourites : others).push_back(item);
-  };
-  for (Index item = 0; item < limits.size(); ++item) {
-    if (ledger.can_remove(item)) {
-      held.push_back(item);
-    } else {
-      offer(item);
+/// Adds to the list both items of the cheapest swaps that take out one of `outs`, until it has grown by `count`.
+void take_partners(Backend& backend, const Ledger& ledger, std::span<const Index> outs, Index count, Monitor& monitor,
+                   std::vector<Index>& list) {
+  if (count == 0 || outs.empty()) return;
+  std::vector<Index> everything(ledger.limits().size());
+  std::iota(everything.begin(), everything.end(), 0);
+  const std::vector<Swap> swaps = backend.swaps(ledger, {outs, everything, 1 + count / std::ssize(outs)}, monitor);
+  const Index length = std::ssize(list) + count;
+  for (const auto& [move, price] : swaps) {
+    if (std::ssize(list) >= length) break;
+    for (const Index item : {move.out, move.in}) {
+      if (std::ranges::find(list, item) == list.end()) list.push_back(item);
     }
   }
-  const double blur = options.blur * random.uniform() * random.uniform();
-  take_best(held, options.n_removable, -1, ledger, prices, blur, random, list);
-  for (const Index item : held) offer(item);  // It may be worth repeating.
+}
 
+}  // namespace
+
+std::vector<Index> propose_list(Backend& backend, const Ledger& ledger, const PoolPrices& prices,
+                                const WalkOptions& options, bool covers_all, Random& random, Monitor& monitor) {
+  const Limits& limits = ledger.limits();
+  const double blur = options.blur * random.uniform() * random.uniform();
+  std::vector<Index> held, list;
+  for (Index item = 0; item < limits.size(); ++item) {
+    if (ledger.can_remove(item)) held.push_back(item);
+  }
+  take_best(held, options.n_removable, -1, ledger, prices, blur, random, list);
   const Index length = std::ssize(list) + options.n_addable;
-  take_best(favourites, options.n_addable / 2, 1, ledger, prices, blur, random, list);
+  if (!covers_all) held.clear();
+  held.insert(held.end(), list.begin(), list.end());
+  take_partners(backend, ledger, held, options.n_partners, monitor, list);
+
+  // A chosen item that is not yet listed may be worth repeating.
+  std::vector<bool> is_favourite(limits.size()), is_listed(limits.size());
+  for (const Index item : options.favourites) is_favourite[item] = true;
+  for (const Index item : list) is_listed[item] = true;
+  std::vector<Index> favourites, others;
+  for (Index item = 0; item < limits.size(); ++item) {
+    if (is_listed[item] || !ledger.can_add(item) || limits.costs[item] > limits.ceiling()) continue;
+    (is_favourite[item] ? favourites : others).push_back(item);
+  }
+  take_best(favourites, (length - std::ssize(list)) / 2, 1, ledger, prices, blur, random, list);
   others.insert(others.end(), favourites.begin(), favourites.end());
   take_best(others, length - std::ssize(list), 1, ledger, prices, blur, random, list);
+  random.shuffle(list);
   return list;
 }
 

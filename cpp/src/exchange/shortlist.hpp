@@ -9,8 +9,10 @@
 
 namespace specround::exchange {
 
-/// The chosen items that are cheapest to remove and the others that are best to add.
-std::vector<Index> propose_list(const Ledger& ledger, const PoolPrices& prices, const WalkOptions& options,
-                                Random& random);
+/// The chosen items that are cheapest to remove, their partners in the cheapest swaps, and the others that are best to
+/// add. They come in random order, since of equal moves the first on the list is made. With `covers_all`, the swaps of
+/// every chosen item compete.
+std::vector<Index> propose_list(Backend& backend, const Ledger& ledger, const PoolPrices& prices,
+                                const WalkOptions& options, bool covers_all, Random& random, Monitor& monitor);
 
 }  // namespace specround::exchange

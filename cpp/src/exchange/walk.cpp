@@ -48,7 +48,8 @@ class Walk {
   Solution run(const Counts& start) {
     visit(start);
     Index n_idle = 0, n_lists = 0;
-    while (n_idle < options_.max_idle_lists && n_lists < options_.max_lists && open_list()) {
+    while (n_idle < options_.max_idle_lists && n_lists < options_.max_lists &&
+           open_list(options_.is_thorough && n_idle > 0)) {
       if (!fit_to_budget()) {
         visit(Counts(ledger_.counts()));
         continue;
@@ -61,6 +62,8 @@ class Walk {
       if (!(before / best_.value - 1 > options_.free_progress)) ++n_lists;
     }
     best_.n_moves = n_moves_;
+    best_.n_lists = n_lists;
+    best_.n_idle_lists = n_idle;
     return std::move(best_);
   }
 
@@ -75,13 +78,13 @@ class Walk {
     return true;
   }
 
-  bool open_list() {
+  bool open_list(bool covers_all) {
     // An overspent start is no answer yet, so it is trimmed even when the time is up.
     if (!best_.counts.empty() && (best_.reaches(options_.goal) || monitor_.should_stop())) {
       return false;
     }
     if (!(value_ < kInfinity) || !backend_.price(random_, prices_)) return false;
-    std::vector<Index> list = propose_list(ledger_, prices_, options_, random_);
+    std::vector<Index> list = propose_list(backend_, ledger_, prices_, options_, covers_all, random_, monitor_);
     backend_.revise(list, prices_, random_);
     if (list.empty()) return false;
     opened_ = ledger_.counts();

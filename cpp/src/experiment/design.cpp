@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <utility>
 
 #include "exchange/search.hpp"
 #include "experiment/plan.hpp"
+#include "experiment/pool_walk.hpp"
 #include "support/checks.hpp"
 
 namespace specround {
@@ -16,8 +18,9 @@ using exchange::Solution;
 
 constexpr std::array kUsualStarts = {StartKind::kNearest, StartKind::kSpectral, StartKind::kSampled,
                                      StartKind::kGreedy,  StartKind::kSampled,  StartKind::kRandom};
-// The times that the best design is checked against the whole pool and improved with the rows that this brings in.
-constexpr int kConfirmations = 6;
+// The prior is raised until a design can have no more than this mean variance. The first leaves a price table good for
+// hundreds of moves. The second, for the last descent and for enumeration, leaves ten digits in a value.
+constexpr double kWalkingVariance = 300, kFinalVariance = 3e5;
 
 /// What x adds to the fixed rows. Without an x, all rows have the same share of the budget.
 Vector guide(const exchange::Limits& limits, std::span<const double> x) {
@@ -39,93 +42,85 @@ Counts given_start(const exchange::Limits& limits, Counts start) {
   return start;
 }
 
+/// Its solutions are over the pool, fixed rows included.
 class Designer {
  public:
   Designer(const Model& model, const ExperimentOptions& options, Monitor& monitor)
-      : options_(options),
+      : model_(model),
+        options_(options),
         monitor_(monitor),
         random_(monitor.seed()),
         x_(guide(model.limits(), options.x)),
-        start_(given_start(model.limits(), options.start)),
-        set_(model, x_, start_, random_, monitor) {}
+        set_(model, tempered_base(kFinalVariance), x_, given_start(model.limits(), options.start), random_, monitor) {}
 
   std::optional<ExperimentDesign> run(std::span<const StartKind> kinds) {
-    const bool is_exhaustive = enumerate();
-    if (!is_exhaustive) {
+    const bool is_enumerated = enumerate();
+    if (!is_enumerated) {
+      set_.rebase(tempered_base(kWalkingVariance));
       search(kinds, options_.effort);
       if (best_.counts.empty() || best_.violation > 0) search(std::array{StartKind::kCheapest}, 0);
-      confirm_on_pool();
+      if (model_.is_smooth() && !best_.counts.empty()) descend();
     }
     if (best_.counts.empty()) return std::nullopt;
-    return ExperimentDesign{set_.expand(best_.counts), best_.value * unit(), best_.violation == 0, is_exhaustive};
+    const double value = true_value(best_);
+    return ExperimentDesign{std::move(best_.counts), value, best_.violation == 0, is_enumerated && !is_tempered()};
   }
 
  private:
-  [[nodiscard]] double unit() const { return set_.model().unit(); }
+  [[nodiscard]] Matrix tempered_base(double mean_variance) const {
+    return model_.tempered_base(std::lround(x_.sum()), mean_variance);
+  }
+  [[nodiscard]] bool is_tempered() const { return set_.base() != model_.base(); }
+  [[nodiscard]] double goal() const { return is_tempered() ? 0 : options_.goal / model_.unit(); }
+  [[nodiscard]] double true_value(const Solution& found) const {
+    return model_.unit() * (is_tempered() ? model_.value(found.counts, model_.base(), monitor_) : found.value);
+  }
 
   bool enumerate() {
     if (!set_.is_whole_pool()) return false;
     std::optional<Solution> optimum =
         exchange::enumerate(*set_.backend(), set_.limits(), plan_enumeration(set_, options_.effort), monitor_);
-    if (optimum) best_ = std::move(*optimum);
+    if (optimum) best_ = set_.expand(std::move(*optimum));
     return optimum.has_value();
   }
 
   void search(std::span<const StartKind> kinds, double effort) {
     Vector x = set_.restrict(x_);
     if (set_.limits().linear.size() == 0) x = spread_over_budget(x, set_.limits());
-    const Index n_given = start_.empty() ? 0 : 1;
-    const auto starts = [&](Index walk, Random& random) {
-      if (walk < n_given) return on_set(start_);
-      return make_start(kinds[(walk - n_given) % std::ssize(kinds)], set_, x, random, monitor_);
+    const Counts given = options_.start.empty() ? Counts{} : set_.adopt(options_.start);
+    const Index n_given = given.empty() ? 0 : 1;
+
+    Plan plan = plan_search(set_, set_.restrict(x_), effort);
+    plan.search.max_walks += n_given;
+    plan.search.min_walks += n_given;
+    plan.search.walk.goal = goal();
+    plan.search.report = [this](const Solution& found) { report(found); };
+    const auto walker = [&](Index number, Random& random) {
+      if (number < n_given) return walk_pool(set_, given, plan, random, monitor_);
+      const StartKind kind = kinds[(number - n_given) % std::ssize(kinds)];
+      return walk_pool(set_, make_start(kind, set_, x, random, monitor_), plan, random, monitor_);
     };
-    exchange::SearchOptions plan = planned(effort);
-    plan.max_walks += n_given;
-    plan.min_walks += n_given;
-    offer(exchange::search([this] { return set_.backend(); }, set_.limits(), starts, plan, random_, monitor_));
-  }
-
-  void confirm_on_pool() {
-    if (best_.counts.empty()) return;
-    Counts latest = best_.counts;
-    for (int round = 0; round < kConfirmations; ++round) {
-      if (best_.reaches(options_.goal / unit()) || monitor_.should_stop() || !set_.grow(latest, random_)) return;
-      latest.resize(set_.size());
-      const Solution found =
-          exchange::improve(*set_.backend(), set_.limits(), latest, planned(options_.effort).walk, random_, monitor_);
-      if (found.counts.empty() || found.counts == latest) return;
-      latest = found.counts;
-      offer(found);
-    }
-  }
-
-  [[nodiscard]] exchange::SearchOptions planned(double effort) {
-    exchange::SearchOptions plan = plan_search(set_, set_.restrict(x_), effort);
-    plan.walk.goal = options_.goal / unit();
-    plan.report = [this](const Solution& found) {
-      if (found.violation > 0 || !found.better_than(best_)) return;
-      reported_ = std::min(reported_, set_.confirm(found.counts, found.value));
-      monitor_.report({.stage = "improve", .value = reported_ * unit()});
-    };
-    return plan;
-  }
-
-  [[nodiscard]] Counts on_set(const Counts& counts) const {
-    const Vector part = set_.restrict(as_weights(counts));
-    return {part.begin(), part.end()};
-  }
-
-  void offer(Solution found) {
-    if (found.counts.empty()) return;
-    found.value = set_.confirm(found.counts, found.value);
+    Solution found = exchange::best_of_walks(walker, plan.search, random_, monitor_);
     if (found.better_than(best_)) best_ = std::move(found);
   }
 
+  void descend() {
+    set_.rebase(tempered_base(kFinalVariance));
+    best_ = descend_pool(set_, std::move(best_), goal(), random_, monitor_);
+    report(best_);
+  }
+
+  void report(const Solution& found) {
+    if (found.violation > 0) return;
+    reported_ = std::min(reported_, true_value(found));
+    monitor_.report({.stage = "improve", .value = reported_});
+  }
+
+  const Model& model_;
   const ExperimentOptions& options_;
   Monitor& monitor_;
   Random random_;
   Vector x_;
-  Counts start_;
   WorkingSet set_;
   Solution best_;
   double reported_ = kInfinity;

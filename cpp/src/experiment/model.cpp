@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
+#include <numeric>
 
 #include "items/span.hpp"
 #include "items/whitening.hpp"
@@ -9,6 +11,7 @@
 #include "support/checks.hpp"
 #include "support/constraints.hpp"
 #include "support/machine.hpp"
+#include "support/random.hpp"
 
 namespace specround::experiment {
 namespace {
@@ -17,6 +20,8 @@ namespace {
 constexpr double kLeastAngle = 1e-10;
 // About how many n by n matrices one thread of the search holds.
 constexpr double kSquareMatrices = 16;
+// The stream of the call's seed that shuffles the rows. The search has stream 0.
+constexpr std::uint64_t kOrderStream = 1;
 
 /// The candidates followed by the rows of the prior's root.
 class Stacked final : public Items {
@@ -91,9 +96,62 @@ Model::Model(const Experiment& experiment, Monitor& monitor)
   usable.head(pool_.size()) = as_weights(limits_.most).cwiseMin(1);
   map_ = whitening(Stacked(pool_, prior_), usable, monitor);
   if (!has_full_rank()) return;
-  base_ = mapped_gram(prior_, map_, Vector::Ones(prior_.size()), monitor) +
-          mapped_gram(pool_, map_, as_weights(limits_.least), monitor);
+  white_prior_ = mapped_gram(prior_, map_, Vector::Ones(prior_.size()), monitor);
+  base_ = white_prior_ + mapped_gram(pool_, map_, as_weights(limits_.least), monitor);
   weigh_criterion(monitor);
+
+  order_.resize(pool_.size());
+  std::iota(order_.begin(), order_.end(), 0);
+  Random(monitor.seed(), kOrderStream).shuffle(order_);
+  find_cheapest_basis(monitor);
+}
+
+bool Model::has_plain_limits() const {
+  return limits_.linear.size() == 0 &&
+         std::ranges::adjacent_find(limits_.costs, std::not_equal_to{}) == limits_.costs.end();
+}
+
+// With fewer runs than columns, the directions that no run covers have only the prior. If that is faint, the variances
+// there are huge, and a price is the small difference of huge numbers. But the criterion depends on the prior's size
+// only as the Gram matrix of the chosen rows does on a vanishing ridge, so a prior of the same shape that is still well
+// below one run ranks designs all but the same, and loses few digits.
+//
+// A row has a mean square of 1/m in each direction, and k runs lift at most k eigenvalues. So whatever the design, the
+// mean variance is at least the sum of 1 / (m lambda) over all but the least k eigenvalues of the base.
+Matrix Model::tempered_base(Index n_runs, double mean_variance) const {
+  const Index n = base_.rows();
+  if (prior_.size() == 0 || n_runs >= n) return base_;
+  const auto m = static_cast<double>(pool_.size());
+  const Vector uncovered = eigenvalues(base_).tail(n - n_runs);
+  const double factor = uncovered.cwiseInverse().sum() / (m * mean_variance);
+  if (!(uncovered[0] > 0 && factor > 1)) return base_;
+  // Where the prior is as strong as a run it is not faint, and keeps its weight against the runs.
+  const auto [values, vectors] = eigenpairs(white_prior_);
+  const double resolved = static_cast<double>(n) * std::numeric_limits<double>::epsilon() * values[n - 1];
+  const Vector raised = (values.array() > resolved).select(factor * values, 0).cwiseMin(static_cast<double>(n) / m);
+  Matrix base = base_;
+  syrk(vectors * (raised - values).cwiseMax(0).cwiseSqrt().asDiagonal(), Op::kPlain, base, 1, 1);
+  return base;
+}
+
+std::optional<Matrix> Model::whitener(const Vector& added, const Matrix& base, Monitor& monitor) const {
+  Matrix factor = base + mapped_gram(pool_, map_, added, monitor);
+  if (!cholesky(factor)) return std::nullopt;
+  invert_lower(factor);
+  return factor;
+}
+
+double Model::value(const Counts& z, const Matrix& base, Monitor& monitor) const {
+  const std::optional<Matrix> factor = whitener(as_weights(z) - as_weights(limits_.least), base, monitor);
+  if (!factor) return kInfinity;
+  if (criterion_ == Criterion::kG) return squared_norms(product(*factor, map_), monitor).maxCoeff();
+  return objective(pool_)->evaluate(*factor);
+}
+
+Vector Model::squared_norms(const Matrix& map, Monitor& monitor) const {
+  std::vector<Index> rows(pool_.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  return mapped_norms(pool_, map, rows, monitor);
 }
 
 // With T the map and S' = T S T^T the matrix in white coordinates, S^-1 = T^T S'^-1 T.
@@ -126,15 +184,20 @@ std::unique_ptr<exchange::Objective> Model::objective(const Items& items) const 
 }
 
 // Independent sets form a matroid, so taking each row that adds rank, cheapest first, is optimal.
-std::vector<Index> Model::cheapest_basis() const {
+void Model::find_cheapest_basis(Monitor& monitor) {
   Span span(map_.rows());
   const Span::Threshold exact{.angle = kLeastAngle};
   span.extend(prior_, map_, support_of(Vector::Ones(prior_.size())), exact);
   span.extend(pool_, map_, support_of(as_weights(limits_.least)), exact);
-  std::vector<Index> order = support_of(as_weights(limits_.most) - as_weights(limits_.least));
+  std::vector<Index> order;
+  std::ranges::copy_if(order_, std::back_inserter(order),
+                       [this](Index i) { return limits_.most[i] > limits_.least[i]; });
   const auto cost = [this](Index i) { return limits_.costs[i]; };
   if (!std::ranges::is_sorted(order, {}, cost)) std::ranges::stable_sort(order, {}, cost);
-  return span.extend(pool_, map_, order, exact);
+  for_each_block(order, [&](Indices block) {
+    monitor.should_stop();
+    std::ranges::copy(span.extend(pool_, map_, block, exact), std::back_inserter(cheapest_basis_));
+  });
 }
 
 }  // namespace specround::experiment

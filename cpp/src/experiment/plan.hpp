@@ -5,8 +5,18 @@
 
 namespace specround::experiment {
 
+struct Plan {
+  exchange::SearchOptions search;
+  Index leg_lists =
+      1;  ///< The lists of a walk between passes over the pool, while the working set lacks all they find.
+  Index pass_moves = 0;  ///< What a pass is charged, in moves.
+};
+
 /// How long to search and in what manner, from the criterion, the sizes and the effort. `x` is over the working set.
-exchange::SearchOptions plan_search(const WorkingSet& set, const Vector& x, double effort);
+Plan plan_search(const WorkingSet& set, const Vector& x, double effort);
+
+/// A descent that ends only when no swap on the working set helps.
+exchange::WalkOptions plan_descent();
 
 /// How many designs it pays to enumerate in place of a search.
 Index plan_enumeration(const WorkingSet& set, double effort);

@@ -66,7 +66,7 @@ Counts spectral(const WorkingSet& set, const Vector& x, Random& random, Monitor&
   Counts counts = rounded_down(x);
   const Vector fractions = x - as_weights(counts);
   const std::vector<Index> open = support_of(fractions);
-  const auto [values, vectors] = eigenpairs(set.model().base() + set.items().gram(as_weights(counts)));
+  const auto [values, vectors] = eigenpairs(set.base() + set.items().gram(as_weights(counts)));
   const Index n = values.size(), size = std::ssize(open) + n;
   const Rows items(
       (Matrix(n, size) << set.items().gather(open), vectors * values.cwiseMax(0).cwiseSqrt().asDiagonal()).finished());
@@ -77,18 +77,20 @@ Counts spectral(const WorkingSet& set, const Vector& x, Random& random, Monitor&
 }
 
 /// Adds what the design lacks of full rank, first from `preferred`.
-Counts with_full_rank(Counts counts, const WorkingSet& set, std::vector<Index> preferred, Random& random) {
-  const Matrix matrix = set.model().base() + set.items().gram(as_weights(counts));
+Counts with_full_rank(Counts counts, const WorkingSet& set, std::vector<Index> preferred, Random& random,
+                      Monitor& monitor) {
+  const Matrix matrix = set.base() + set.items().gram(as_weights(counts));
   const std::vector<Index> others = shuffled(support_of(as_weights(set.limits().most)), random);
   preferred.insert(preferred.end(), others.begin(), others.end());
   std::erase_if(preferred, [&](Index i) { return counts[i] > 0 || set.limits().costs[i] > set.limits().ceiling(); });
-  for (const Index i : sound_basis(set.items(), {}, matrix, preferred)) counts[i] = 1;
+  for (const Index i : sound_basis(set.items(), {}, matrix, preferred, monitor)) counts[i] = 1;
   return counts;
 }
 
 }  // namespace
 
-std::vector<Index> sound_basis(const Items& items, const Matrix& map, const Matrix& base, Indices order) {
+std::vector<Index> sound_basis(const Items& items, const Matrix& map, const Matrix& base, Indices order,
+                               Monitor& monitor) {
   Span span(base.rows());
   const auto [values, vectors] = eigenpairs(base);
   std::vector<Index> basis;
@@ -98,7 +100,10 @@ std::vector<Index> sound_basis(const Items& items, const Matrix& map, const Matr
     for (Index k = values.size() - 1; k >= 0 && values[k] > 0; --k) {
       span.absorb(std::sqrt(values[k]) * vectors.col(k), threshold);
     }
-    std::ranges::copy(span.extend(items, map, order, threshold), std::back_inserter(basis));
+    for_each_block(order, [&](Indices block) {
+      monitor.should_stop();
+      std::ranges::copy(span.extend(items, map, block, threshold), std::back_inserter(basis));
+    });
   }
   return basis;
 }
@@ -133,16 +138,16 @@ Counts make_start(StartKind kind, const WorkingSet& set, const Vector& x, Random
       counts = sample(x, limits, random);
       break;
     case StartKind::kGreedy:
-      return with_full_rank(std::move(counts), set, {}, random);
+      return with_full_rank(std::move(counts), set, {}, random, monitor);
     case StartKind::kRandom:
       counts = sample(spread_over_budget(Vector::Constant(set.size(), 0.5), limits), limits, random);
-      return with_full_rank(std::move(counts), set, {}, random);
+      return with_full_rank(std::move(counts), set, {}, random, monitor);
     case StartKind::kCheapest:
       Vector chosen = Vector::Zero(set.model().pool().size());
       chosen(set.model().cheapest_basis()).setOnes();
       return rounded_down(set.restrict(chosen));
   }
-  return with_full_rank(std::move(counts), set, shuffled(support_of(x), random), random);
+  return with_full_rank(std::move(counts), set, shuffled(support_of(x), random), random, monitor);
 }
 
 }  // namespace specround::experiment

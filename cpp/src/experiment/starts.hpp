@@ -21,7 +21,8 @@ Counts make_start(StartKind kind, const WorkingSet& set, const Vector& x, Random
 
 /// Items that bring `base` to a well-conditioned full rank, the earliest in `order` that will do. `map` takes them to
 /// white coordinates, or is empty if they are there.
-std::vector<Index> sound_basis(const Items& items, const Matrix& map, const Matrix& base, Indices order);
+std::vector<Index> sound_basis(const Items& items, const Matrix& map, const Matrix& base, Indices order,
+                               Monitor& monitor);
 
 /// x with all entries scaled alike, as far as `limits` let each go, so that it spends the budget if it can.
 Vector spread_over_budget(Vector x, const exchange::Limits& limits);

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <iterator>
+#include <utility>
 
+#include "exchange/cheapest_swaps.hpp"
 #include "exchange/dense_backend.hpp"
 #include "experiment/starts.hpp"
 #include "linalg/dense.hpp"
@@ -14,105 +16,159 @@ namespace {
 // The rows admitted for their gain at x, and at each design. Twice the first is a pool that is taken whole.
 constexpr Index kFirstRows = 1000;
 constexpr Index kLaterRows = 300;
-// Keeps the matrix of a poor x definite. In white coordinates no eigenvalue of a design with single runs exceeds 1.
-constexpr double kRidge = 1e-12;
+// However many rows a design has, a pass finds this many partners for each, and the set keeps those of so many passes.
+constexpr Index kLeastPartners = 4;
+constexpr Index kPassesKept = 4;
+// A swap improves a design if it lowers the value by this share. Walks take any gain above a fifth of that.
+constexpr double kNotableGain = 5e-10;
+
+/// Appends to `rows` the `count` rows of largest positive score. Of equals it takes the earliest in `order`.
+void take_largest(const Vector& scores, Indices order, Index count, std::vector<Index>& rows) {
+  std::vector<std::pair<double, Index>> ranked;
+  for (Index place = 0; place < std::ssize(order); ++place) {
+    if (scores[order[place]] > 0) ranked.emplace_back(-scores[order[place]], place);
+  }
+  count = std::min(count, std::ssize(ranked));
+  std::ranges::nth_element(ranked, ranked.begin() + count);
+  for (Index k = 0; k < count; ++k) rows.push_back(order[ranked[k].second]);
+}
 
 }  // namespace
 
-WorkingSet::WorkingSet(const Model& model, const Vector& x, const Counts& start, Random& random, Monitor& monitor)
-    : model_(model), monitor_(monitor), everything_(model.pool().size()), is_member_(everything_.size()) {
-  std::iota(everything_.begin(), everything_.end(), 0);
+WorkingSet::WorkingSet(const Model& model, Matrix base, const Vector& x, const Counts& start, Random& random,
+                       Monitor& monitor)
+    : model_(model), monitor_(monitor), base_(std::move(base)), is_member_(model.pool().size()) {
   if (model.pool().size() <= 2 * kFirstRows) {
-    admit(everything_);
+    admit(model.order());
   } else {
+    std::vector<Index> usable, favoured;
+    std::ranges::copy_if(model.order(), std::back_inserter(usable),
+                         [&](Index i) { return model.limits().most[i] > 0; });
     admit(model.cheapest_basis());
-    admit(sound_basis(model.pool(), model.map(), model.base(), support_of(as_weights(model.limits().most))));
+    admit(sound_basis(model.pool(), model.map(), base_, usable, monitor));
     admit(support_of(as_weights(start)));
-    const auto n_distinct = static_cast<Index>(x.cwiseMin(1).sum());
-    admit_largest(x, kFirstRows + 2 * n_distinct);
-    admit_best(mapped_gram(model.pool(), model.map(), x, monitor), kFirstRows + 2 * n_distinct, random);
+    const Index count = kFirstRows + 2 * static_cast<Index>(x.cwiseMin(1).sum());
+    take_largest(x, model.order(), count, favoured);
+    admit(favoured);
+    if (const auto at_x = surrogate(x, random)) admit(steepest_rows(*at_x, count, random));
+    random.shuffle(members_);
   }
+  n_permanent_ = size();
   gather();
 }
 
 std::unique_ptr<exchange::Backend> WorkingSet::backend() const {
-  return std::make_unique<exchange::DenseBackend>(*items_, model_.base(), model_.objective(*items_));
+  return std::make_unique<exchange::DenseBackend>(*items_, base_, model_.objective(*items_));
 }
 
-Counts WorkingSet::expand(const Counts& counts) const {
+Counts WorkingSet::adopt(const Counts& z) {
+  if (admit(support_of(as_weights(z) - as_weights(model_.limits().least))) > 0) gather();
+  Counts counts;
+  for (const Index row : members_) counts.push_back(z[row] - model_.limits().least[row]);
+  return counts;
+}
+
+exchange::Solution WorkingSet::expand(exchange::Solution found) const {
+  if (found.counts.empty()) return found;
   Counts z = model_.limits().least;
-  for (Index k = 0; k < std::ssize(counts); ++k) z[members_[k]] += counts[k];
-  return z;
+  for (Index k = 0; k < size(); ++k) z[members_[k]] += found.counts[k];
+  if (model_.criterion() == Criterion::kG && !is_whole_pool()) found.value = model_.value(z, base_, monitor_);
+  found.counts = std::move(z);
+  return found;
 }
 
-double WorkingSet::confirm(const Counts& counts, double value) const {
-  if (model_.criterion() != Criterion::kG || is_whole_pool()) return value;
-  const std::optional<Matrix> factor = whitener(items_->gram(as_weights(counts)));
-  if (!factor) return kInfinity;
-  return mapped_norms(model_.pool(), product(*factor, model_.map()), everything_, monitor_).maxCoeff();
+WorkingSet::Refreshment WorkingSet::refresh(const Counts& z, Random& random) {
+  if (is_whole_pool()) return {};
+  const auto at_z = surrogate(as_weights(z) - as_weights(model_.limits().least), random);
+  if (!at_z) return {};
+  Refreshment outcome;
+  std::vector<Index> rows;
+  if (!model_.is_smooth() || !model_.has_plain_limits()) rows = steepest_rows(*at_z, kLaterRows, random);
+  if (model_.is_smooth()) {
+    const double notable = kNotableGain * static_cast<double>(base_.rows());
+    for (const auto& [move, price] : cheapest_swaps(*at_z, z)) {
+      outcome.offers_gain = outcome.offers_gain || (price < -notable && !is_member_[move.in]);
+      rows.push_back(move.in);
+    }
+  }
+  const auto n_missing = std::ranges::count_if(rows, [this](Index row) { return !is_member_[row]; });
+  if (n_missing == 0) return outcome;
+  outcome.miss_rate = static_cast<double>(n_missing) / static_cast<double>(rows.size());
+  evict(z);
+  random.shuffle(rows);
+  admit(rows);
+  gather();
+  return outcome;
 }
 
-bool WorkingSet::grow(const Counts& counts, Random& random) {
-  if (is_whole_pool()) return false;
-  const Index before = size();
-  admit_best(items_->gram(as_weights(counts)), kLaterRows, random);
-  if (size() > before) gather();
-  return size() > before;
-}
-
-std::optional<Matrix> WorkingSet::whitener(const Matrix& added) const {
-  Matrix factor = model_.base() + added;
-  factor.diagonal() *= 1 + kRidge;
-  if (!cholesky(factor)) return std::nullopt;
-  invert_lower(factor);
-  return factor;
-}
-
-void WorkingSet::admit_best(const Matrix& added, Index count, Random& random) {
-  const std::optional<Matrix> factor = whitener(added);
-  if (!factor) return;
+/// The function that prices moves at a design over the pool, for rows in their own coordinates.
+std::optional<exchange::Surrogate> WorkingSet::surrogate(const Vector& added, Random& random) const {
+  if (monitor_.should_stop()) return std::nullopt;
+  const std::optional<Matrix> factor = model_.whitener(added, base_, monitor_);
+  if (!factor) return std::nullopt;
   // For G the rows of greatest variance are both the ones to watch and the ones to add, as they are for D.
   const bool is_worst_case = model_.criterion() == Criterion::kG;
   const auto objective = is_worst_case ? exchange::determinant() : model_.objective(model_.pool());
   objective->evaluate(*factor);
-  const auto [whitener, root] = objective->focus(*factor, random);
-  if (whitener.size() == 0) return;
-  Matrix map = product(whitener, model_.map());
-  if (root.size() > 0) map = product(root, map, Op::kTransposed);
-  Vector slopes = mapped_norms(model_.pool(), map, everything_, monitor_);
-  if (is_worst_case) admit_largest(slopes, count);
+  exchange::Surrogate surrogate = objective->focus(*factor, random);
+  if (surrogate.whitener.size() == 0) return std::nullopt;
+  surrogate.whitener = product(surrogate.whitener, model_.map());
+  return surrogate;
+}
+
+std::vector<Index> WorkingSet::steepest_rows(const exchange::Surrogate& surrogate, Index count, Random& random) const {
+  const auto& [whitener, root] = surrogate;
+  Vector slopes = model_.squared_norms(root.size() > 0 ? product(root, whitener, Op::kTransposed) : whitener, monitor_);
+  std::vector<Index> rows;
+  const auto take = [&](const Vector& scores, Index most) { take_largest(scores, model_.order(), most, rows); };
+  if (model_.criterion() == Criterion::kG) take(slopes, count);
 
   const exchange::Limits& limits = model_.limits();
-  for (const Index i : everything_) {
+  for (Index i = 0; i < limits.size(); ++i) {
     if (limits.least[i] == limits.most[i] || limits.costs[i] > limits.ceiling()) slopes[i] = 0;
   }
-  const Vector costs = as_vector(limits.costs).cwiseMax(std::numeric_limits<double>::min());
-  admit_largest(slopes.cwiseQuotient(costs), count);
-  admit_largest(slopes, count / 2);
+  take(slopes.cwiseQuotient(as_vector(limits.costs).cwiseMax(std::numeric_limits<double>::min())), count);
+  if (!model_.has_plain_limits()) take(slopes, count / 2);
   // Under linear constraints a row of little gain may be the best of its kind, so a sample leans only partly on gain.
-  if (limits.linear.size() > 0) {
-    admit_largest(slopes.unaryExpr([&](double slope) { return slope / random.exponential(); }), count);
-  }
+  if (limits.linear.size() > 0)
+    take(slopes.unaryExpr([&](double slope) { return slope / random.exponential(); }), count);
+  return rows;
 }
 
-void WorkingSet::admit_largest(const Vector& scores, Index count) {
-  std::vector<Index> rows = support_of(scores);
-  if (count < std::ssize(rows)) {
-    std::ranges::nth_element(rows, rows.begin() + count, std::greater{}, [&](Index i) { return scores[i]; });
-    rows.resize(count);
-  }
-  admit(rows);
+std::vector<exchange::Swap> WorkingSet::cheapest_swaps(const exchange::Surrogate& surrogate, const Counts& z) const {
+  const std::vector<Index> held = support_of(as_weights(z) - as_weights(model_.limits().least));
+  if (held.empty()) return {};
+  exchange::Ledger ledger(model_.limits());
+  ledger.reset(z);
+  const Index quota = std::max(kLeastPartners, 2 * kLaterRows / std::ssize(held));
+  return exchange::cheapest_swaps(model_.pool(), surrogate, ledger, {held, model_.order(), quota}, monitor_);
 }
 
-void WorkingSet::admit(Indices rows) {
+/// Returns how many of the rows were new.
+Index WorkingSet::admit(Indices rows) {
+  const Index before = size();
   for (const Index row : rows) {
     if (!is_member_[row]) members_.push_back(row);
     is_member_[row] = true;
   }
+  return size() - before;
+}
+
+void WorkingSet::evict(const Counts& z) {
+  const auto is_held = [&](Index row) { return z[row] > model_.limits().least[row]; };
+  const Index n_held = std::ranges::count_if(members_, is_held);
+  const Index n_recent = kPassesKept * std::max(kLaterRows, kLeastPartners * n_held);
+  std::vector<Index> kept;
+  for (Index k = 0; k < size(); ++k) {
+    const Index row = members_[k];
+    is_member_[row] = k < n_permanent_ || k >= size() - n_recent || is_held(row);
+    if (is_member_[row]) kept.push_back(row);
+  }
+  members_ = std::move(kept);
 }
 
 void WorkingSet::gather() {
-  items_ = std::make_unique<Rows>(model_.pool().project(model_.map(), members_));
+  items_ = std::make_shared<Rows>(model_.pool().project(model_.map(), members_));
   limits_ = model_.limits().on_additions(members_);
 }
 
