@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -88,6 +89,11 @@ def design_experiment(
     SearchError
         If no design that was found has full rank in floating point.
 
+    Warns
+    -----
+    UserWarning
+        If budget is left over because every row is run as often as `max_repeats` allows.
+
     Examples
     --------
     A parabola is best fitted from both ends and the middle, equally often.
@@ -122,6 +128,8 @@ def design_experiment(
             bound = max(bound, _bound_at(problem, z, value, run))
         was_stopped = run.stopped
         run.report("done", value, min(bound, value))
+    if max_repeats is not None:
+        _warn_of_unspent_budget(problem, z, float(budget))
     return make_design(
         z,
         cost=problem.cost(z),
@@ -194,6 +202,18 @@ def search(
             f"found misses {_named(missed)}"
         )
     return (z, False) if added is None else exchange(problem.fixed + added)
+
+
+def _warn_of_unspent_budget(problem: Experiment, z: Integers, budget: float) -> None:
+    """Warns if only `max_repeats` keeps `z` from buying more runs. An infinite budget asks for every run."""
+    spent = problem.cost(z)
+    could_repeat = (z > 0) & (problem.costs > 0) & (spent + problem.costs <= budget * (1 + BUDGET_TOLERANCE))
+    if math.isfinite(budget) and could_repeat.any() and not problem.candidates[z - problem.fixed < problem.upper].any():
+        warnings.warn(
+            f"the design spends {spent:g} of a budget of {budget:g}, for every candidate is run as often as "
+            "max_repeats allows; raise max_repeats, or pass None for no limit",
+            stacklevel=3,
+        )
 
 
 def _require_enough_runs(problem: Experiment, run: Run) -> None:
