@@ -2,63 +2,69 @@
 
 #include "bindings.hpp"
 #include "constraints.hpp"
-#include "edges/load_iteration.hpp"
+#include "edges/plan.hpp"
 #include "edges/select.hpp"
 #include "edges/skeletons.hpp"
 
 namespace specround::bindings {
 namespace {
 
-using edges::LoadIteration;
 using edges::Problem;
+using edges::Relaxation;
+
+Array<double> from_vector(const Vector& values) { return Array<double>(values.size(), values.data()); }
 
 void define_problem(py::module_& module) {
   py::class_<Problem>(module, "Problem")
       .def(py::init([](const Graph& graph, EdgeObjective objective, const edges::Pairs& pairs) {
         return without_gil([&] { return std::make_unique<Problem>(graph, objective, pairs); });
       }))
-      .def_property_readonly("work", [](const Problem& problem) { return problem.pattern.work(); })
       .def("value",
            [](const Problem& problem, const Array<double>& x) {
              return without_gil([&] { return problem.value(as_vector(as_span(x))); });
-           })
-      .def("linearise",
-           [](const Problem& problem, const Array<double>& x) {
-             std::vector<double> slopes;
-             const double value = without_gil([&] { return problem.value(as_vector(as_span(x)), slopes); });
-             return std::pair(value, to_array(slopes));
            })
       .def("cheapest_skeleton", [](const Problem& problem) {
         return to_array(without_gil([&] { return edges::cheapest_skeleton(problem); }));
       });
 }
 
-void define_load_iteration(py::module_& module) {
-  py::class_<LoadIteration>(module, "LoadIteration")
-      .def(py::init<const Problem&, std::uint64_t>(), py::keep_alive<1, 2>())
-      .def("step",
-           [](LoadIteration& loads, const Array<double>& x) {
-             return to_array(without_gil([&] { return loads.step(as_vector(as_span(x))); }));
-           })
-      .def("value", [](LoadIteration& loads, const Array<double>& x) {
-        return without_gil([&] { return loads.value(as_vector(as_span(x))); });
-      });
+/// `allocate` is a Python function from the shares and the scores to the two parts of an `Allocation`.
+edges::Allocator to_allocator(const py::function& allocate) {
+  return [&allocate](const Vector& shares, const Vector& scores) {
+    const py::gil_scoped_acquire acquired;
+    const auto [additions, most] =
+        allocate(from_vector(shares), from_vector(scores)).cast<std::pair<Array<double>, double>>();
+    return edges::Allocation{as_vector(as_span(additions)), most};
+  };
 }
 
-py::object select(const Problem& problem, double budget, const py::handle& rows, const Array<double>& x,
-                  const Array<Index>& skeleton, std::optional<double> goal, double effort, std::optional<bool> dense,
-                  const Control& control) {
-  const EdgeOptions options{.constraints = to_constraints(rows),
-                            .x = to_vector(x),
-                            .skeleton = to_vector(skeleton),
-                            .goal = goal,
-                            .effort = effort};
-  const std::optional<EdgeSelection> found = without_gil([&] {
+py::tuple relax(const Problem& problem, const Array<double>& free, const Array<double>& costs, double budget,
+                const std::optional<py::function>& allocate, double tolerance, double max_steps,
+                const Control& control) {
+  const Vector upper = as_vector(as_span(free));
+  const edges::Allocator allocator =
+      allocate ? to_allocator(*allocate) : edges::within_budget(upper, as_vector(as_span(costs)), budget);
+  const Relaxation relaxation = without_gil([&] {
     Monitor monitor(control);
-    return edges::select(problem, budget, options, dense, monitor);
+    return edges::relax(problem, upper, allocator, {tolerance, max_steps}, monitor);
+  });
+  return py::make_tuple(from_vector(relaxation.x), relaxation.bound);
+}
+
+py::object select(const Problem& problem, double budget, const py::handle& rows,
+                  const std::optional<std::pair<Array<double>, double>>& relaxed, const Array<Index>& skeleton,
+                  double effort, std::optional<bool> dense, const Control& control) {
+  const EdgeOptions options{.constraints = to_constraints(rows), .skeleton = to_vector(skeleton), .effort = effort};
+  std::optional<Relaxation> given;
+  if (relaxed) given = Relaxation{.x = as_vector(as_span(relaxed->first)), .bound = relaxed->second};
+  const std::optional<edges::Outcome> found = without_gil([&] {
+    Monitor monitor(control);
+    return edges::select(problem, budget, options, std::move(given), dense, monitor);
   });
   if (!found) return py::none();
-  return py::make_tuple(to_array(found->z), found->value, found->is_exhaustive);
+  const auto& [selection, relaxation] = *found;
+  return py::make_tuple(to_array(selection.z), selection.value, selection.bound, selection.is_exhaustive,
+                        from_vector(relaxation.x), relaxation.is_stopped);
 }
 
 void define_edges(py::module_& module) {
@@ -68,7 +74,11 @@ void define_edges(py::module_& module) {
       .value("pair_resistance", EdgeObjective::kPairResistance)
       .value("spanning_trees", EdgeObjective::kSpanningTrees);
   define_problem(module);
-  define_load_iteration(module);
+  module.def("plan_relaxation", [](double effort) {
+    const auto [tolerance, max_steps] = edges::plan_relaxation(effort);
+    return std::pair(tolerance, max_steps);
+  });
+  module.def("relax", &relax);
   module.def("select", &select);
 }
 

@@ -17,11 +17,20 @@ TEST_CASE("the best trees of a complete graph are stars") {
   CHECK_FALSE(select_edges(graph, 7, {.effort = 0}).has_value());
 }
 
+TEST_CASE("a selection carries the bound of the relaxation") {
+  // The relaxation gives each of the 66 edges a third of its weight, and the complete graph has lambda_2 = 12.
+  const EdgeSelection selection = select_edges(complete_graph(12), 22, {.effort = 0.1}).value();
+  CHECK(selection.bound >= 4);
+  CHECK(selection.bound == doctest::Approx(4).epsilon(0.01));
+  CHECK(selection.value < selection.bound);
+}
+
 TEST_CASE("a pair is joined by its edge and by paths of two") {
   const EdgeOptions options{.objective = EdgeObjective::kPairResistance, .pairs = {{0, 1}}};
   const EdgeSelection selection = select_edges(complete_graph(5), 5, options).value();
   CHECK(selection.value == doctest::Approx(0.5));
   CHECK(selection.is_exhaustive);
+  CHECK(selection.bound == selection.value);
 }
 
 TEST_CASE("edge selection refuses bad arguments") {

@@ -2,6 +2,7 @@
 
 import itertools
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -30,6 +31,17 @@ def test_reweighting_agrees_with_the_interior_point_method(objective, has_rows, 
         assert np.all((relaxation.x >= graph.fixed) & (relaxation.x <= 1))
         assert graph.costs @ (relaxation.x - graph.fixed) <= 12 + 1e-7
         assert rows is None or np.min(rows.residual(relaxation.x)) >= -1e-7
+
+
+@pytest.mark.parametrize("shape", [(9, 9), (13, 13), (6, 6, 6), (2,) * 7])
+@pytest.mark.parametrize("has_rows", [False, True])
+def test_the_gap_closes_where_eigenvectors_load_separate_edges(shape, has_rows):
+    """Each axis of a grid has its own eigenvector, and the best shares make their eigenvalues meet."""
+    graph = nx.grid_graph(shape)
+    m = graph.number_of_edges()
+    rows = LinearConstraint(np.arange(m) < 10, ub=3) if has_rows else None
+    relaxation = sr.relax.edges(graph, 0.6 * m, constraints=rows, tol=2e-3, rng=0)
+    assert 0.998 * relaxation.bound <= relaxation.value <= relaxation.bound
 
 
 def test_unused_edges_get_exactly_nothing():

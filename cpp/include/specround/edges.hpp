@@ -21,8 +21,8 @@ struct EdgeOptions {
   EdgeObjective objective = EdgeObjective::kAlgebraicConnectivity;
   std::vector<std::array<Index, 2>> pairs;  ///< For kPairResistance only.
   LinearConstraints constraints;
-  /// One number in [0, 1] an edge, or none. The starts are rounded from it, and on a large graph a solution of the
-  /// convex relaxation makes them far better.
+  /// One number in [0, 1] an edge to round the starts from, in place of the solution of the relaxation; or none. The
+  /// relaxation knows only the budget, so an x that also meets `constraints` makes better starts.
   std::vector<double> x;
   Counts skeleton;             ///< A 0/1 choice known to connect within the budget, to fall back on; or none.
   std::optional<double> goal;  ///< The search ends once the objective is this good.
@@ -34,6 +34,7 @@ struct EdgeSelection {
   double value = 0;  ///< The objective, computed afresh from z.
   bool meets_constraints = false;
   bool is_exhaustive = false;  ///< Every choice was tried, so no other is better.
+  double bound = 0;            ///< Proved: no choice within the budget that meets the constraints has a better value.
 };
 
 /// Chooses edges of total cost at most `budget` that connect the graph, which has at least two vertices, or the pairs.

@@ -1,5 +1,6 @@
 #include "edges/load_iteration.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "linalg/dense.hpp"
@@ -7,8 +8,8 @@
 namespace specround::edges {
 namespace {
 
-/// Small graphs are often dense, and there many eigenvalues meet.
-Index first_width(Index n_nodes) { return n_nodes <= 200 ? 32 : 8; }
+/// Small graphs are often dense, and there many eigenvalues meet. A solve takes eight columns at a time.
+Index first_width(Index n_nodes) { return 8 * std::clamp<Index>(1000 / n_nodes, 1, 4); }
 
 /// The block holds at most this many numbers, or its first width.
 constexpr Index kMostEntries = 1 << 20;
@@ -30,27 +31,22 @@ LoadIteration::LoadIteration(const Problem& problem, std::uint64_t seed)
   loads_.rowwise() -= loads_.colwise().mean().eval();
 }
 
-std::vector<double> LoadIteration::step(ConstVectorRef x) {
+Vector LoadIteration::step(ConstVectorRef x) {
   const Graph& graph = problem_.graph;
   factor_.factor({problem_.conductances(x)});
-  smooth(loads_);
-  smooth(loads_);
+  for (int k = n_steps_ % 2 == 0 ? long_step_ : 1; k > 0; --k) smooth(loads_);
   if (++n_steps_ % kRefreshPeriod == 0) refresh();
 
   // Pricing one step ahead damps the circling of x and P around each other.
   Matrix potentials = loads_;
   smooth(potentials);
   potentials.transposeInPlace();
-  std::vector<double> scores(x.size());
+  Vector scores(x.size());
   for (Index e = 0; e < graph.n_edges(); ++e) {
     const auto [u, v] = graph.edges[e];
-    scores[e] = problem_.unit * graph.weight(e) * (potentials.col(u) - potentials.col(v)).squaredNorm();
+    scores[e] = graph.weight(e) * (potentials.col(u) - potentials.col(v)).squaredNorm();
   }
   return scores;
-}
-
-double LoadIteration::value(ConstVectorRef x) {
-  return problem_.to_value(eigenvalue_->evaluate(problem_.conductances(x)));
 }
 
 /// block <- L^+ block, scaled to norm 1.

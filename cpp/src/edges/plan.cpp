@@ -12,6 +12,16 @@ constexpr Index kMostDenseNodes = 128;
 constexpr double kWidestDenseRange = 1e6;
 constexpr double kMostEffort = 1e6;
 
+/// The relaxation's tolerance and steps at no effort, and what a unit of effort changes.
+constexpr double kQuickTolerance = 1e-2;
+constexpr double kTightening = 49;
+constexpr double kLeastTolerance = 1e-6;
+constexpr double kQuickSteps = 25;
+constexpr double kStepsPerEffort = 175;
+/// The search ends this near to the bound: at no effort, and otherwise, where only rounding error is left.
+constexpr double kQuickGap = 5e-3;
+constexpr double kClosedGap = 5e-10;
+
 /// Hub trees are starts when x buys at most this many spanning trees, and spectral rounding when it buys more.
 constexpr double kTreeLike = 1.5;
 constexpr Index kMostHubs = 200;
@@ -96,6 +106,13 @@ bool prefers_dense(const Problem& problem) {
   const auto [least, greatest] = weight_range(problem.graph);
   return problem.graph.n_nodes <= kMostDenseNodes && greatest <= kWidestDenseRange * least;
 }
+
+RelaxationOptions plan_relaxation(double effort) {
+  return {.tolerance = std::max(kQuickTolerance / (1 + (kTightening * effort)), kLeastTolerance),
+          .max_steps = kQuickSteps + (kStepsPerEffort * effort)};
+}
+
+double plan_goal(double least_loss, double effort) { return least_loss / (1 - (effort > 0 ? kClosedGap : kQuickGap)); }
 
 Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vector& x, bool is_dense, double effort) {
   effort = std::min(effort, kMostEffort);

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "edges/problem.hpp"
+#include "edges/relaxation.hpp"
 #include "exchange/search.hpp"
 
 namespace specround::edges {
@@ -22,6 +22,11 @@ struct Plan {
 /// Whether the dense back end can serve the problem at all, and whether it is the better one.
 bool allows_dense(const Problem& problem);
 bool prefers_dense(const Problem& problem);
+
+RelaxationOptions plan_relaxation(double effort);
+
+/// The loss at which the search ends, when none can be below `least_loss`.
+double plan_goal(double least_loss, double effort);
 
 Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vector& x, bool is_dense, double effort);
 

@@ -115,16 +115,16 @@ double Problem::value(ConstVectorRef x) const {
   return to_value(sparse_objective(exchange::Accuracy::kFull)->evaluate(conductances(x)));
 }
 
-double Problem::value(ConstVectorRef x, std::vector<double>& slopes) const {
+double Problem::loss(ConstVectorRef x, Vector& slopes) const {
   const auto smooth = sparse_objective(exchange::Accuracy::kFull);
-  const double loss = smooth->evaluate(conductances(x));
+  const double result = smooth->evaluate(conductances(x));
   exchange::Linearisation at;
   Random unused(0);
-  require(loss < kInfinity && smooth->linearise(unused, at), "x must connect the graph");
+  require(result < kInfinity && smooth->linearise(unused, at), "x must connect the graph");
   const Vector rates = at.slopes.size() > 0 ? at.slopes / at.trace : at.resistances / (pattern.n - 1);
   slopes.resize(x.size());
   for (Index e = 0; e < graph.n_edges(); ++e) slopes[e] = graph.weight(e) * std::max(rates[e], 0.0);
-  return to_value(loss);
+  return result;
 }
 
 }  // namespace specround::edges

@@ -44,8 +44,8 @@ class Problem {
   /// The objective at any x, from scratch.
   [[nodiscard]] double value(ConstVectorRef x) const;
 
-  /// The same, with the derivative of its logarithm in each x_e, up to the sign. Not for lambda_2, which has none.
-  [[nodiscard]] double value(ConstVectorRef x, std::vector<double>& slopes) const;
+  /// The loss, with the derivative of minus its logarithm in each x_e. Not for lambda_2, which has none.
+  [[nodiscard]] double loss(ConstVectorRef x, Vector& slopes) const;
 
   EdgeObjective objective;
   double unit;  ///< The caller's weight that is 1 in `graph`.

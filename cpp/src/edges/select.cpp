@@ -22,6 +22,8 @@ using exchange::Solution;
 
 /// The further walks that the best design may get.
 constexpr int kMostRepairs = 8;
+/// The share of a time limit that the relaxation may take.
+constexpr double kRelaxationShare = 0.4;
 
 exchange::Limits make_limits(const Problem& problem, double budget, const LinearConstraints& constraints) {
   const Graph& graph = problem.graph;
@@ -37,15 +39,16 @@ exchange::Limits make_limits(const Problem& problem, double budget, const Linear
   return limits;
 }
 
-/// The caller's x within the limits; without one, every edge has the same share of the budget.
-Vector make_guide(const exchange::Limits& limits, std::span<const double> x) {
-  Vector guide(limits.size());
-  if (x.empty()) {
-    guide.setConstant(std::fmin(1.0, limits.budget / limits.cost(limits.most)));
-  } else {
-    check_values("options.x", x, limits.size(), 0, 1);
-    guide = as_vector(x);
-  }
+Relaxation relax_within(const Problem& problem, const exchange::Limits& limits, double effort, Monitor& monitor) {
+  const Vector free = as_weights(limits.most) - as_weights(limits.least);
+  Monitor part(monitor.share(kRelaxationShare));
+  return relax(problem, free, within_budget(free, as_vector(limits.costs), limits.budget), plan_relaxation(effort),
+               part);
+}
+
+/// The caller's x, or else that of the relaxation, within the limits.
+Vector make_guide(const exchange::Limits& limits, std::span<const double> x, const Relaxation& relaxation) {
+  const Vector guide = x.empty() ? relaxation.x : as_vector(x);
   return guide.cwiseMax(as_weights(limits.least)).cwiseMin(as_weights(limits.most));
 }
 
@@ -67,30 +70,35 @@ std::unique_ptr<exchange::Objective> dense_objective(const Problem& problem) {
 
 class Selector {
  public:
-  Selector(const Problem& problem, double budget, const EdgeOptions& options, bool is_dense, Monitor& monitor)
+  Selector(const Problem& problem, exchange::Limits limits, const EdgeOptions& options, const Relaxation& relaxation,
+           bool is_dense, Monitor& monitor)
       : problem_(problem),
+        bound_(relaxation.bound),
         options_(options),
         is_dense_(is_dense),
         monitor_(monitor),
         random_(monitor.seed()),
         items_(problem.graph),
-        limits_(make_limits(problem, budget, options.constraints)),
-        x_(make_guide(limits_, options.x)),
+        limits_(std::move(limits)),
+        x_(make_guide(limits_, options.x, relaxation)),
         plan_(make_plan(problem, limits_, x_, is_dense, options.effort)) {
-    if (options.goal) plan_.search.walk.goal = problem.to_loss(*options.goal);
+    plan_.search.walk.goal = std::max(plan_goal(problem.to_loss(bound_), options.effort),
+                                      options.goal ? problem.to_loss(*options.goal) : 0.0);
     plan_.search.report = [this](const Solution& found) {
-      if (found.violation == 0) monitor_.report({.stage = "improve", .value = problem_.to_value(found.value)});
+      if (found.violation == 0)
+        monitor_.report({.stage = "improve", .value = problem_.to_value(found.value), .bound = bound_});
     };
   }
 
   std::optional<EdgeSelection> run() {
-    monitor_.report({.stage = "improve"});
+    monitor_.report({.stage = "improve", .bound = bound_});
     std::optional<Solution> best = enumerate();
     const bool is_exhaustive = best.has_value();
     if (!is_exhaustive) best = search();
     if (best->counts.empty()) return std::nullopt;
     const double value = problem_.value(as_weights(best->counts));
-    return EdgeSelection{std::move(best->counts), value, best->violation == 0, is_exhaustive};
+    return EdgeSelection{std::move(best->counts), value, best->violation == 0, is_exhaustive,
+                         is_exhaustive ? value : bound_};
   }
 
  private:
@@ -135,6 +143,7 @@ class Selector {
   }
 
   const Problem& problem_;
+  double bound_;
   const EdgeOptions& options_;
   bool is_dense_;
   Monitor& monitor_;
@@ -147,11 +156,18 @@ class Selector {
 
 }  // namespace
 
-std::optional<EdgeSelection> select(const Problem& problem, double budget, const EdgeOptions& options,
-                                    std::optional<bool> dense, Monitor& monitor) {
+std::optional<Outcome> select(const Problem& problem, double budget, const EdgeOptions& options,
+                              std::optional<Relaxation> relaxation, std::optional<bool> dense, Monitor& monitor) {
   require(options.effort >= 0, "effort must be at least 0, got ", options.effort);
+  if (!options.x.empty()) check_values("options.x", options.x, problem.graph.n_edges(), 0, 1);
+  exchange::Limits limits = make_limits(problem, budget, options.constraints);
+  if (!problem.connects(limits.most)) return std::nullopt;
+  if (!relaxation) relaxation = relax_within(problem, limits, options.effort, monitor);
+
   const bool is_dense = allows_dense(problem) && dense.value_or(prefers_dense(problem));
-  return Selector(problem, budget, options, is_dense, monitor).run();
+  auto selection = Selector(problem, std::move(limits), options, *relaxation, is_dense, monitor).run();
+  if (!selection) return std::nullopt;
+  return Outcome{std::move(*selection), std::move(*relaxation)};
 }
 
 }  // namespace edges
@@ -159,7 +175,10 @@ std::optional<EdgeSelection> select(const Problem& problem, double budget, const
 std::optional<EdgeSelection> select_edges(const Graph& graph, double budget, const EdgeOptions& options,
                                           const Control& control) {
   Monitor monitor(control);
-  return edges::select(edges::Problem(graph, options.objective, options.pairs), budget, options, std::nullopt, monitor);
+  const edges::Problem problem(graph, options.objective, options.pairs);
+  auto outcome = edges::select(problem, budget, options, std::nullopt, std::nullopt, monitor);
+  if (!outcome) return std::nullopt;
+  return std::move(outcome->selection);
 }
 
 }  // namespace specround

@@ -2,14 +2,18 @@
 
 #include <optional>
 
-#include "edges/problem.hpp"
-#include "support/monitor.hpp"
+#include "edges/relaxation.hpp"
 
 namespace specround::edges {
 
-/// `select_edges` on a prepared problem, whose objective and pairs stand for those of `options`. Tests set `dense` to
-/// reach either back end.
-std::optional<EdgeSelection> select(const Problem& problem, double budget, const EdgeOptions& options,
-                                    std::optional<bool> dense, Monitor& monitor);
+struct Outcome {
+  EdgeSelection selection;
+  Relaxation relaxation;
+};
+
+/// `select_edges` on a prepared problem, whose objective and pairs stand for those of `options`. It relaxes under the
+/// budget alone, unless it is given a `relaxation`. Tests set `dense` to reach either back end.
+std::optional<Outcome> select(const Problem& problem, double budget, const EdgeOptions& options,
+                              std::optional<Relaxation> relaxation, std::optional<bool> dense, Monitor& monitor);
 
 }  // namespace specround::edges

@@ -1,5 +1,6 @@
 #include "support/monitor.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "support/checks.hpp"
@@ -37,6 +38,15 @@ bool Monitor::is_overdue() {
   if (!should_stop()) return false;
   if (overdue_at_ == kInfinity) overdue_at_ = elapsed() + kSecondsOfOvertime;
   return elapsed() > overdue_at_;
+}
+
+Control Monitor::share(double fraction) {
+  const double left = stopped_ ? 0 : std::max(control_.time_limit - elapsed(), 0.0);
+  const auto relay = [this](const Progress& progress) {
+    report(progress);
+    return should_stop();
+  };
+  return {.seed = control_.seed, .time_limit = fraction * left, .threads = threads_, .on_progress = relay};
 }
 
 void Monitor::report(const Progress& progress) {

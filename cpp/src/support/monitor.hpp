@@ -27,6 +27,10 @@ class Monitor {
   /// Sets what the callback is told next. The stage must be a string literal.
   void report(const Progress& progress);
 
+  /// The control for a step that may take that fraction of the time left. It reports to this monitor, and stops with
+  /// it.
+  [[nodiscard]] Control share(double fraction);
+
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] std::uint64_t seed() const { return control_.seed; }
 

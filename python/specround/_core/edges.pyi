@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
@@ -10,26 +11,31 @@ class Objective:
 
 class Problem:
     def __init__(self, graph: Graph, objective: Objective, pairs: list[list[int]], /) -> None: ...
-    @property
-    def work(self) -> float: ...
     def value(self, x: ArrayLike, /) -> float: ...
-    def linearise(self, x: ArrayLike, /) -> tuple[float, NDArray[np.float64]]: ...
     def cheapest_skeleton(self) -> NDArray[np.intp]: ...
 
-class LoadIteration:
-    def __init__(self, problem: Problem, seed: int, /) -> None: ...
-    def step(self, x: ArrayLike, /) -> NDArray[np.float64]: ...
-    def value(self, x: ArrayLike, /) -> float: ...
+_Floats = NDArray[np.float64]
 
+def plan_relaxation(effort: float, /) -> tuple[float, float]: ...
+def relax(
+    problem: Problem,
+    free: ArrayLike,
+    costs: ArrayLike,
+    budget: float,
+    allocate: Callable[[_Floats, _Floats], tuple[_Floats, float]] | None,
+    tolerance: float,
+    max_steps: float,
+    control: Control,
+    /,
+) -> tuple[_Floats, float]: ...
 def select(
     problem: Problem,
     budget: float,
     rows: object,
-    x: ArrayLike,
+    relaxed: tuple[_Floats, float] | None,
     skeleton: ArrayLike,
-    goal: float | None,
     effort: float,
     dense: bool | None,
     control: Control,
     /,
-) -> tuple[NDArray[np.intp], float, bool] | None: ...
+) -> tuple[NDArray[np.intp], float, float, bool, _Floats, bool] | None: ...

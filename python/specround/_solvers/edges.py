@@ -6,18 +6,13 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from .._base.errors import InfeasibleError, SearchError
-from .._base.results import OPTIMAL_GAP, Design, make_design
+from .._base.results import Design, make_design
 from .._base.run import Progress, Run, Seed
 from .._core import edges as kernel
 from .._problems.edges import as_edge_selection
 from ..relax._edges import relax_edges
 
-# The relaxation's tolerance and steps at no effort, and what a unit of effort changes.
-_QUICK_TOLERANCE, _TIGHTENING, _LEAST_TOLERANCE = 1e-2, 49, 1e-6
-_QUICK_STEPS, _STEPS_PER_EFFORT = 25, 175
-# At no effort the search ends this near to the bound.
-_QUICK_GAP = 5e-3
-# The share of a time limit that the relaxation may take.
+# The share of a time limit that a relaxation with constraints may take.
 _RELAXATION_SHARE = 0.4
 
 #: Tests set this to reach the dense or the sparse back end on any graph.
@@ -89,20 +84,18 @@ def select_edges(
         problem = as_edge_selection(graph, budget, objective=objective, pairs=pairs, constraints=constraints)
         skeleton = problem.skeleton(run)
         problem = problem.in_whole_edges()
-        with run.share(_RELAXATION_SHARE):
-            tol = max(_QUICK_TOLERANCE / (1 + _TIGHTENING * run.effort), _LEAST_TOLERANCE)
-            relaxation = relax_edges(problem, tol, _QUICK_STEPS + _STEPS_PER_EFFORT * run.effort, run)
-
-        goal = problem.value_of(
-            problem.value_of(relaxation.bound) * (1 - (OPTIMAL_GAP / 2 if run.effort else _QUICK_GAP))
-        )
+        relaxed = None  # Under a budget alone, the core relaxes.
+        if len(problem.rows):
+            with run.share(_RELAXATION_SHARE):
+                relaxation = relax_edges(problem, *kernel.plan_relaxation(run.effort), run)
+            relaxed = relaxation.x, relaxation.bound
         with run.control() as control:
             found = kernel.select(
-                problem.model, problem.budget, problem.rows, relaxation.x, skeleton, goal, run.effort, _DENSE, control
+                problem.model, problem.budget, problem.rows, relaxed, skeleton, run.effort, _DENSE, control
             )
         if found is None or not problem.affords(problem.cost(found[0])):
             raise SearchError("no connected answer was found within the budget: the weights may be too far apart")
-        z, value, is_exhaustive = found
+        z, value, bound, is_exhaustive, x, was_cut_short = found
 
     violations = problem.rows.violations(z)
     if violations and is_exhaustive:
@@ -114,9 +107,9 @@ def select_edges(
         z,
         cost=problem.cost(z),
         value=value,
-        x=relaxation.x,
-        bound=value if is_exhaustive else relaxation.bound,
+        x=x,
+        bound=bound,
         maximise=problem.maximises,
         violations=violations,
-        stopped=run.stopped,
+        stopped=run.stopped or was_cut_short,
     )

@@ -12,17 +12,15 @@ from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
 from .._convex import Determinant, Dominance, Edges, Piece, Polytope, Trace, maximise
 from .._convex.knapsack import fill
+from .._convex.reciprocal import apportion
+from .._core import edges as kernel
 from .._problems.edges import EdgeSelection, as_edge_selection, components
 from ._polytope import additions
-from ._reweighting import Reweighting
 
 # The interior-point method is for graphs this small, with weights in a range that its dense factors can hold.
 _MOST_DENSE_NODES = 100
 _WIDEST_DENSE_RANGE = 1e6
-_MOST_STEPS, _LEAST_STEPS = 2000, 3
-# A step of more multiply-adds than this counts as several. Selected inversion makes one this many times dearer.
-_WORK_PER_STEP = 2e8
-_INVERSION_WORK = 4
+_MOST_STEPS = 2000
 # Shares below the first of these parts of the largest that the tolerance allows are set to zero.
 _TRACES = 1e-2, 1e-3, 1e-4, 1e-5, 1e-6
 
@@ -88,18 +86,37 @@ def relax_edges(problem: EdgeSelection, tol: float, most_steps: float, run: Run)
         value = problem.model.value(fixed | free)  # No objective is the worse for another edge.
         return Relaxation(fixed + polytope.upper, value, value)
 
-    solver = Reweighting(problem, polytope, run)
+    found = []
     if _is_small(problem, polytope) and tol < 1e-3:
-        solver.offer(*_solve_densely(problem, polytope, tol, run))
-    step_work = problem.model.work * (1 if problem.objective == "algebraic_connectivity" else _INVERSION_WORK)
-    solver.run(tol, max(most_steps * min(1, _WORK_PER_STEP / step_work), _LEAST_STEPS))
-    return solver.result()
+        found.append(_solve_densely(problem, polytope, tol, run))
+    if not found or not _is_within(problem, found[0], tol):
+        found.append(_reweight(problem, polytope, tol, most_steps, run))
+    best = max(found, key=lambda relaxation: problem.value_of(relaxation.value))
+    most = min(problem.value_of(relaxation.bound) for relaxation in found)
+    return Relaxation(best.x, best.value, problem.value_of(max(most, problem.value_of(best.value))))
+
+
+def _is_within(problem: EdgeSelection, relaxation: Relaxation, tol: float) -> bool:
+    return problem.value_of(relaxation.value) >= (1 - tol) * problem.value_of(relaxation.bound)
+
+
+def _reweight(problem: EdgeSelection, polytope: Polytope, tol: float, most_steps: float, run: Run) -> Relaxation:
+    """The core's first-order method, which sees linear rows only through `allocate`."""
+
+    def allocate(shares: Floats, scores: Floats) -> tuple[Floats, float]:
+        additions, multipliers = apportion(shares, polytope)
+        return additions, polytope.bound(scores, multipliers)
+
+    limits = polytope.upper, polytope.costs, polytope.budget, allocate if len(polytope.rows) else None
+    with run.control() as control:
+        x, bound = kernel.relax(problem.model, *limits, tol, most_steps, control)
+    return Relaxation(x, problem.model.value(x), bound)
 
 
 def _without_traces(problem: EdgeSelection, relaxation: Relaxation, tol: float) -> Relaxation:
     """Drops the slight shares that the solvers keep on unused edges, for a rounding might have to buy each in full."""
     merit, most = problem.value_of(relaxation.value), problem.value_of(relaxation.bound)
-    least = (1 - tol) * (most if merit >= (1 - tol) * most else merit)
+    least = (1 - tol) * (most if _is_within(problem, relaxation, tol) else merit)
     added = relaxation.x - problem.graph.fixed
     for trace in _TRACES:
         kept = np.where(added < trace * added.max(), 0.0, added)
@@ -124,8 +141,8 @@ def _is_small(problem: EdgeSelection, polytope: Polytope) -> bool:
     )
 
 
-def _solve_densely(problem: EdgeSelection, polytope: Polytope, tol: float, run: Run) -> tuple[Floats, float]:
-    """The additions, and a bound on their merit, by the interior-point method."""
+def _solve_densely(problem: EdgeSelection, polytope: Polytope, tol: float, run: Run) -> Relaxation:
+    """The interior-point method."""
     graph = problem.graph
     unit = graph.weights.max()
     items = Edges(graph.n_nodes, graph.edges, graph.weights / unit)
@@ -135,7 +152,8 @@ def _solve_densely(problem: EdgeSelection, polytope: Polytope, tol: float, run: 
 
     base = items.matrix(graph.fixed.astype(float))
     solution = maximise(_piece(problem, items), items, polytope, base=base, tol=tol, stop=stop)
-    return solution.x, unit * solution.bound
+    x = graph.fixed + solution.x
+    return Relaxation(x, problem.model.value(x), problem.value_of(unit * solution.bound))
 
 
 def _piece(problem: EdgeSelection, items: Edges) -> Piece:
