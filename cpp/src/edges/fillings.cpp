@@ -32,13 +32,14 @@ std::vector<Index> addable(const exchange::Limits& limits, const Counts& z, Key 
 }  // namespace
 
 Counts fill_evenly(const Problem& problem, const exchange::Limits& limits, Counts z, const Vector& x,
-                   std::span<const Index> places, Random& random) {
+                   std::span<const Index> places, double share, Random& random) {
   const std::vector<Index> tour = addable(limits, z, [&](Index e) {
-    return std::min(places[problem.graph.edges[e][0]], places[problem.graph.edges[e][1]]);
+    const auto [u, v] = problem.graph.edges[e];
+    return std::pair(std::min(places[u], places[v]), std::max(places[u], places[v]));
   });
   const Eigen::ArrayXd costs = as_vector(limits.costs)(tour);
   const Eigen::ArrayXd shares = x(tour);
-  double room = limits.ceiling() - limits.cost(z);
+  double room = share * (limits.ceiling() - limits.cost(z));
   double level = 0;
   for (int bit = kLevelBits; bit >= -kLevelBits; --bit) {
     const double higher = level + std::ldexp(1.0, bit);

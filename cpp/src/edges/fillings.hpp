@@ -11,8 +11,9 @@ namespace specround::edges {
 
 /// Systematic sampling in proportion to x, along a tour that visits the vertices in the order of `places`. Every
 /// stretch of the tour gets its share of the budget to within one edge, where independent draws leave gaps and clumps.
+/// It spends that `share` of what is left.
 Counts fill_evenly(const Problem& problem, const exchange::Limits& limits, Counts z, const Vector& x,
-                   std::span<const Index> places, Random& random);
+                   std::span<const Index> places, double share, Random& random);
 
 /// The edges of largest x that fit, which is best when x is nearly whole.
 Counts fill_nearest(const exchange::Limits& limits, Counts z, const Vector& x);

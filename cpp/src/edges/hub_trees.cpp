@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <span>
 #include <utility>
 
 namespace specround::edges {
@@ -13,25 +14,45 @@ namespace {
 
 /// The level is first found to this relative precision, and later tries aim this much above it.
 constexpr double kPrecision = 2e-3;
+/// The divisions that give a vertex its room take as long as visiting this many links.
+constexpr std::size_t kVisitsPerRoom = 12;
+
+/// The work that is left, which a stop uses up.
+class Allowance {
+ public:
+  Allowance(double work, Monitor& monitor) : work_(work), monitor_(monitor) {}
+
+  void spend(std::size_t n_visits) { work_ -= static_cast<double>(n_visits); }
+  [[nodiscard]] bool is_spent() const { return work_ <= 0 || monitor_.should_stop(); }
+
+ private:
+  double work_;
+  Monitor& monitor_;
+};
 
 class Packing {
  public:
-  Packing(const Problem& problem, Index hub, double level)
-      : problem_(problem), hub_(hub), level_(level), vertices_(problem.graph.n_nodes) {}
+  Packing(const Problem& problem, Index hub, double level, Allowance& allowance)
+      : problem_(problem), hub_(hub), level_(level), allowance_(allowance), vertices_(problem.graph.n_nodes) {}
 
   /// Hangs every vertex from the hub or from another, and returns the edges; none if it fails.
   std::vector<Index> run(Random& random) {
-    for (const auto link : problem_.adjacency.at(hub_)) {
-      if (weight(link.edge) > std::max(level_, vertices_[link.neighbour].weight))
+    for (const auto link : links(hub_)) {
+      if (weight(link.edge) > std::max(level_, vertices_[link.neighbour].weight)) {
         hang(link.neighbour, {link.edge, hub_});
+      }
     }
     std::vector<Index> waiting;
     for (Index v = 0; v < std::ssize(vertices_); ++v) {
       if (v != hub_ && !is_hung(v)) waiting.push_back(v);
     }
+    allowance_.spend(vertices_.size());
     random.shuffle(waiting);
+    for (Index v = 0; v < std::ssize(vertices_) && !waiting.empty(); ++v) {
+      if (is_hung(v)) update_room(v);
+    }
     while (!waiting.empty()) {
-      if (!hang_hardest(waiting)) return {};
+      if (allowance_.is_spent() || !hang_hardest(waiting, random)) return {};
     }
     std::vector<Index> tree;
     for (const Vertex& vertex : vertices_) {
@@ -41,10 +62,15 @@ class Packing {
   }
 
  private:
+  static constexpr Index kLast = -1;
+
   struct Vertex {
     Adjacency::Link up{};
     double weight = 0;  ///< Of the edge up; 0 until it hangs.
     double mass = 1;
+    double room = 0;     ///< The further load that it can take before a pivot on its way to the hub vanishes.
+    Index next = kLast;  ///< Threads the vertices of a branch, each after its parent.
+    Index n_places = 0;  ///< While it waits, the edges by which it could hang.
   };
 
   [[nodiscard]] double weight(Index e) const { return problem_.graph.weight(e); }
@@ -52,47 +78,60 @@ class Packing {
   [[nodiscard]] double load(double mass, double w) const {
     return w > level_ * mass ? mass * w / (w - (level_ * mass)) : kInfinity;
   }
+  /// A leaf is a load of less than `room` just when its edge is heavier than this.
+  [[nodiscard]] double lightest_edge(double room) const { return room > 1 ? level_ * room / (room - 1) : kInfinity; }
 
-  /// The further load that a hanging vertex can take before a pivot on its way to the hub vanishes.
-  [[nodiscard]] double room(Index v) const {
-    const auto& [up, w, mass] = vertices_[v];
-    const double greatest_load = up.neighbour == hub_ ? kInfinity : load(mass, w) + room(up.neighbour);
-    return (1 / ((1 / greatest_load) + (level_ / w))) - mass;
+  std::span<const Adjacency::Link> links(Index v) {
+    allowance_.spend(problem_.adjacency.at(v).size());
+    return problem_.adjacency.at(v);
   }
 
-  void hang(Index v, Adjacency::Link up) {
+  /// Returns the first vertex of the branch.
+  Index hang(Index v, Adjacency::Link up) {
     vertices_[v] = {.up = up, .weight = weight(up.edge)};
-    double added = load(1, weight(up.edge));
-    for (Index u = up.neighbour; u != hub_; u = vertices_[u].up.neighbour) {
-      auto& [next, w, mass] = vertices_[u];
-      const double before = load(mass, w);
-      mass += added;
-      added = load(mass, w) - before;
+    if (up.neighbour != hub_) vertices_[v].next = std::exchange(vertices_[up.neighbour].next, v);
+    for (double added = load(1, weight(up.edge)); vertices_[v].up.neighbour != hub_;) {
+      Vertex& above = vertices_[v = vertices_[v].up.neighbour];
+      const double before = load(above.mass, above.weight);
+      above.mass += added;
+      added = load(above.mass, above.weight) - before;
+    }
+    return v;
+  }
+
+  /// Finds the room of a hanging vertex from that of its parent, and counts the places that it opens or closes.
+  void update_room(Index v) {
+    Vertex& vertex = vertices_[v];
+    const Index parent = vertex.up.neighbour;
+    const double greatest_load = parent == hub_ ? kInfinity : load(vertex.mass, vertex.weight) + vertices_[parent].room;
+    const double before = lightest_edge(vertex.room);
+    vertex.room = (1 / ((1 / greatest_load) + (level_ / vertex.weight))) - vertex.mass;
+    const double after = lightest_edge(vertex.room);
+    allowance_.spend(kVisitsPerRoom);
+    if (after == before) return;
+    for (const auto [e, u] : links(v)) {
+      vertices_[u].n_places += static_cast<Index>(weight(e) > after) - static_cast<Index>(weight(e) > before);
     }
   }
 
   /// Hangs the vertex with the fewest places left in the tightest of them.
-  bool hang_hardest(std::vector<Index>& waiting) {
-    std::vector<double> rooms(vertices_.size(), 0.0);
-    for (Index v = 0; v < std::ssize(rooms); ++v) rooms[v] = is_hung(v) ? room(v) : 0.0;
-    Index fewest = 0;
-    auto hardest = waiting.end();
-    Adjacency::Link chosen{};
-    for (auto v = waiting.begin(); v != waiting.end() && fewest != 1; ++v) {
-      Index n_places = 0;
-      Adjacency::Link tightest{};
-      for (const auto link : problem_.adjacency.at(*v)) {
-        // A load exceeds 1, and this first test spares most divisions.
-        if (rooms[link.neighbour] <= 1 || load(1, weight(link.edge)) >= rooms[link.neighbour]) continue;
-        if (n_places++ == 0 || rooms[link.neighbour] < rooms[tightest.neighbour]) tightest = link;
-      }
-      if (n_places == 0 || (fewest > 0 && n_places >= fewest)) continue;
-      fewest = n_places;
-      hardest = v;
-      chosen = tightest;
+  bool hang_hardest(std::vector<Index>& waiting, Random& random) {
+    allowance_.spend(waiting.size());
+    // As an unsigned number, no place at all comes last.
+    const auto hardest = std::ranges::min_element(
+        waiting, {}, [&](Index v) { return static_cast<std::size_t>(vertices_[v].n_places - 1); });
+    Adjacency::Link tightest{};
+    double least_room = kInfinity;
+    Index n_tied = 0;
+    for (const auto link : links(*hardest)) {
+      const double room = vertices_[link.neighbour].room;
+      if (room > least_room || weight(link.edge) <= lightest_edge(room)) continue;
+      n_tied = room < least_room ? 1 : n_tied + 1;
+      least_room = room;
+      if (random.below(n_tied) == 0) tightest = link;
     }
-    if (hardest == waiting.end()) return false;
-    hang(*hardest, chosen);
+    if (n_tied == 0) return false;
+    for (Index v = hang(*hardest, tightest); v != kLast; v = vertices_[v].next) update_room(v);
     waiting.erase(hardest);
     return true;
   }
@@ -100,6 +139,7 @@ class Packing {
   const Problem& problem_;
   Index hub_;
   double level_;
+  Allowance& allowance_;
   std::vector<Vertex> vertices_;
 };
 
@@ -108,29 +148,46 @@ struct HubTree {
   std::vector<Index> edges;
 };
 
-HubTree best_tree_at(const Problem& problem, Index hub, Index n_tries, Random& random) {
-  const auto [least, greatest] = weight_range(problem.graph);
-  HubTree best{.level = least / std::pow(static_cast<double>(problem.graph.n_nodes), 2)};
+HubTree best_tree_at(const Problem& problem, Index hub, std::array<double, 2> levels, Index n_tries, Random& random,
+                     Allowance& allowance) {
+  HubTree best{.level = levels[0]};
   const auto reaches = [&](double level) {
-    std::vector<Index> edges = Packing(problem, hub, level).run(random);
+    std::vector<Index> edges = Packing(problem, hub, level, allowance).run(random);
     if (edges.empty()) return false;
     best = {level, std::move(edges)};
     return true;
   };
-  for (double above = greatest; above > best.level * (1 + kPrecision);) {
+  for (double above = levels[1]; above > best.level * (1 + kPrecision) && !allowance.is_spent();) {
     const double middle = std::sqrt(above * best.level);
     if (!reaches(middle)) above = middle;
   }
-  for (Index attempt = 0; attempt < n_tries; ++attempt) reaches(best.level * (1 + kPrecision));
+  for (Index attempt = 0; attempt < n_tries && !allowance.is_spent(); ++attempt) reaches(best.level * (1 + kPrecision));
   return best;
 }
 
 }  // namespace
 
-std::vector<std::vector<Index>> hub_trees(const Problem& problem, Index n_tries, Random& random, Monitor& monitor) {
+std::vector<Index> likely_hubs(const Problem& problem, const Vector& x, Random& random) {
+  std::vector<Index> hubs(problem.graph.n_nodes);
+  std::iota(hubs.begin(), hubs.end(), 0);
+  std::vector<double> degrees(hubs.size());
+  for (const Index v : hubs) {
+    for (const auto link : problem.adjacency.at(v)) degrees[v] += x[link.edge] * problem.graph.weight(link.edge);
+  }
+  random.shuffle(hubs);
+  std::ranges::stable_sort(hubs, std::greater{}, [&](Index v) { return degrees[v]; });
+  return hubs;
+}
+
+std::vector<std::vector<Index>> hub_trees(const Problem& problem, const std::vector<Index>& hubs,
+                                          const HubOptions& options, Random& random, Monitor& monitor) {
+  // Every spanning tree has its lambda_2 between these.
+  const auto [least, greatest] = weight_range(problem.graph);
+  const std::array levels{least / std::pow(static_cast<double>(problem.graph.n_nodes), 2), greatest};
+  Allowance allowance(options.work, monitor);
   std::vector<HubTree> found;
-  for (Index hub = 0; hub < problem.graph.n_nodes && !monitor.should_stop(); ++hub) {
-    HubTree tree = best_tree_at(problem, hub, n_tries, random);
+  for (auto hub = hubs.begin(); hub != hubs.end() && !allowance.is_spent(); ++hub) {
+    HubTree tree = best_tree_at(problem, *hub, levels, options.n_tries, random, allowance);
     if (!tree.edges.empty()) found.push_back(std::move(tree));
   }
   std::ranges::stable_sort(found, std::greater{}, &HubTree::level);

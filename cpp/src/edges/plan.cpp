@@ -4,10 +4,16 @@
 #include <cmath>
 #include <numeric>
 
+#include "support/fade.hpp"
+
 namespace specround::edges {
 namespace {
 
-constexpr Index kMostDenseNodes = 128;
+/// Up to this many vertices the search is thorough, and beyond them the share of that stage fades.
+constexpr double kThoroughNodes = 128;
+/// The lists that all its walks together may open at a full share: at no effort, and for each unit of it.
+constexpr double kQuickThoroughLists = 40;
+constexpr double kThoroughLists = 900;
 /// A dense factorisation loses as many digits as the weights span, and the sparse one none.
 constexpr double kWidestDenseRange = 1e6;
 constexpr double kMostEffort = 1e6;
@@ -22,10 +28,16 @@ constexpr double kStepsPerEffort = 175;
 constexpr double kQuickGap = 5e-3;
 constexpr double kClosedGap = 5e-10;
 
-/// Hub trees are starts when x buys at most this many spanning trees, and spectral rounding when it buys more.
+/// Hub trees have their full share while x buys at most this many spanning trees, and some vertex has an edge for
+/// each so many vertices. Beyond, the share fades.
 constexpr double kTreeLike = 1.5;
-constexpr Index kMostHubs = 200;
+constexpr double kVerticesPerSpoke = 10;
+constexpr double kHubStarts = 6;
 constexpr double kHubTries = 20;
+/// The links that packing may visit: at no effort, for each unit of it, and in any case for each edge.
+constexpr double kQuickHubVisits = 3e7;
+constexpr double kHubVisits = 3e8;
+constexpr double kHubVisitsPerEdge = 100;
 
 // Work is in rough nanoseconds, reckoned from the sizes and the symbolic factorisation alone.
 constexpr double kDenseWork = 2e9;
@@ -41,17 +53,31 @@ constexpr double kInterestInX = 10;
 /// The price table of a window and the best of the pool is about as large as a second-level cache.
 constexpr Index kWindow = 256;
 constexpr Index kBestOfPool = 32;
+/// Up to about this many vertices a list is so cheap that even no effort affords some more.
+constexpr double kSpareLists = 6;
+constexpr double kSpareListNodes = 1000;
 
 Index whole(double count) { return static_cast<Index>(std::ceil(count)); }
 
 /// lambda_2 is searched through a surrogate that changes from list to list, which shakes the design by itself.
 bool is_smooth(const Problem& problem) { return problem.objective != EdgeObjective::kAlgebraicConnectivity; }
 
-/// Many short walks, until several agree.
-void plan_dense(Plan& plan, const Problem& problem, const Vector& x, double effort) {
-  exchange::WalkOptions& walk = plan.search.walk;
+bool suits_dense(const Problem& problem) {
+  const auto [least, greatest] = weight_range(problem.graph);
+  return greatest <= kWidestDenseRange * least;
+}
+
+/// Many short walks, until several agree. Nothing if the share does not pay for one list.
+std::optional<exchange::SearchOptions> plan_thorough(const Problem& problem, const Vector& x, double effort,
+                                                     double share) {
+  const double n_lists = share * (kQuickThoroughLists + (kThoroughLists * effort));
+  if (n_lists < 1) return std::nullopt;
+  effort *= share;
+  exchange::SearchOptions search{.min_walks = std::max<Index>(1, whole(6 * std::min(effort, 1.0)))};
+  exchange::WalkOptions& walk = search.walk;
   walk = {.n_removable = 128, .n_addable = 384, .max_idle_lists = is_smooth(problem) ? 1 : 5};
-  if (effort == 0) return;
+  walk.max_lists = whole(n_lists / static_cast<double>(search.min_walks));
+  if (effort == 0) return search;
   if (is_smooth(problem)) {
     walk.patience = 60;
     walk.kick = 6;
@@ -64,48 +90,52 @@ void plan_dense(Plan& plan, const Problem& problem, const Vector& x, double effo
   const auto n = static_cast<double>(problem.graph.n_nodes);
   const double n_rows = std::min(static_cast<double>(walk.n_removable), x.sum());
   const double n_slots = std::min(static_cast<double>(x.size()), n_rows + static_cast<double>(walk.n_addable));
-  plan.search.move_budget = whole(effort * kDenseWork / ((2 * (n_rows + n) * n_slots) + (n * n * n / 2) + 4000));
-  plan.search.max_walks = whole(200 * effort);
-  plan.search.min_walks = whole(6 * std::min(effort, 1.0));
-  plan.search.agreement = whole(8 * effort);
-  plan.tries_greedy = true;
+  search.move_budget = whole(effort * kDenseWork / ((2 * (n_rows + n) * n_slots) + (n * n * n / 2) + 4000));
+  search.max_walks = whole(200 * effort);
+  search.agreement = whole(8 * effort);
+  return search;
 }
 
 /// A few long walks, each of which sweeps the graph with windows several times.
-void plan_sparse(Plan& plan, const Problem& problem, const exchange::Limits& limits, const Vector& x, double effort) {
-  plan.window = kWindow;
-  for (Index e = 0; e < limits.size(); ++e) {
-    const bool is_free = limits.least[e] < limits.most[e];
-    plan.interest.push_back(is_free ? std::min(1.0, kLeastInterest + (kInterestInX * x[e])) : 0.0);
-  }
+exchange::SearchOptions plan_sweeps(const Problem& problem, const std::vector<double>& interest, double effort) {
   const auto n = static_cast<double>(problem.graph.n_nodes);
-  const double n_additions = x.sum() - std::max(as_weights(limits.least).sum(), n - 1);
-  const double greedy_work = 25 * n_additions * (problem.pattern.n_entries() + (4 * n));
-  plan.tries_greedy = greedy_work < (is_smooth(problem) ? kQuickGreedyWork : 0) + (kGreedyWork * effort);
-
-  const double sweep = std::max(1.0, std::reduce(plan.interest.begin(), plan.interest.end()) / kWindow);
-  const double wanted = 1 + ((is_smooth(problem) ? 1 : 0.2) * sweep) + (effort * ((5 * sweep) + 30));
+  const double sweep = std::max(1.0, std::reduce(interest.begin(), interest.end()) / kWindow);
+  const double wanted = 1 + (kSpareLists * fade(n, kSpareListNodes)) + ((is_smooth(problem) ? 1 : 0.2) * sweep) +
+                        (effort * ((5 * sweep) + 30));
   const double list_work = (25 * problem.pattern.work()) + (1000 * n) + 1e7;
   const double n_lists = std::min(wanted, (kQuickSparseWork + (kSparseWork * effort)) / list_work);
   const Index n_walks = n_lists < 4 * sweep ? 1 : std::max<Index>(2, whole(n_lists / (10 * sweep)));
   const Index lists_per_walk = whole(n_lists / static_cast<double>(n_walks));
-  plan.search.min_walks = plan.search.max_walks = n_walks;
-  plan.search.walk = {.n_removable = kBestOfPool,
-                      .n_addable = kBestOfPool,
-                      .patience = effort > 0 ? 30 : 0,
-                      .max_idle_lists = lists_per_walk,
-                      .max_lists = lists_per_walk,
-                      .drift = is_smooth(problem) ? 0 : 0.02};
+  return {.walk = {.n_removable = kBestOfPool,
+                   .n_addable = kBestOfPool,
+                   .patience = effort > 0 ? 30 : 0,
+                   .max_idle_lists = lists_per_walk,
+                   .max_lists = lists_per_walk,
+                   .drift = is_smooth(problem) ? 0 : 0.02},
+          .min_walks = n_walks,
+          .max_walks = n_walks};
+}
+
+void plan_starts(Plan& plan, const Problem& problem, const exchange::Limits& limits, const Vector& x, double effort,
+                 double thorough_share) {
+  const auto n = static_cast<double>(problem.graph.n_nodes);
+  const double n_additions = std::max(x.sum() - std::max(as_weights(limits.least).sum(), n - 1), 1.0);
+  const double greedy_work = 25 * n_additions * (problem.pattern.n_entries() + (4 * n));
+  const double allowed = (kQuickGreedyWork * (is_smooth(problem) ? 1 : thorough_share)) + (kGreedyWork * effort);
+  plan.greedy_share = fade(greedy_work, allowed);
+  plan.tries_spectral = plan.is_dense && plan.thorough && effort > 0;
+
+  std::size_t most_links = 0;
+  for (Index v = 0; v < problem.graph.n_nodes; ++v) most_links = std::max(most_links, problem.adjacency.at(v).size());
+  const double hub_share =
+      is_smooth(problem) ? 0
+                         : fade(x.sum(), kTreeLike * n) * fade(n, kVerticesPerSpoke * static_cast<double>(most_links));
+  const double visits = kQuickHubVisits + (kHubVisits * effort) + (kHubVisitsPerEdge * static_cast<double>(x.size()));
+  plan.hubs = {.work = hub_share * visits, .n_tries = whole(kHubTries * effort)};
+  plan.n_hub_starts = std::llround(kHubStarts * hub_share);
 }
 
 }  // namespace
-
-bool allows_dense(const Problem& problem) { return problem.must_span() || problem.spans(problem.fixed_edges()); }
-
-bool prefers_dense(const Problem& problem) {
-  const auto [least, greatest] = weight_range(problem.graph);
-  return problem.graph.n_nodes <= kMostDenseNodes && greatest <= kWidestDenseRange * least;
-}
 
 RelaxationOptions plan_relaxation(double effort) {
   return {.tolerance = std::max(kQuickTolerance / (1 + (kTightening * effort)), kLeastTolerance),
@@ -114,19 +144,21 @@ RelaxationOptions plan_relaxation(double effort) {
 
 double plan_goal(double least_loss, double effort) { return least_loss / (1 - (effort > 0 ? kClosedGap : kQuickGap)); }
 
-Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vector& x, bool is_dense, double effort) {
+Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vector& x, std::optional<bool> dense,
+               double effort) {
   effort = std::min(effort, kMostEffort);
-  Plan plan;
-  if (is_dense) {
-    plan_dense(plan, problem, x, effort);
-  } else {
-    plan_sparse(plan, problem, limits, x, effort);
+  double share = fade(static_cast<double>(problem.graph.n_nodes), kThoroughNodes);
+  if (dense) share = *dense ? 1 : 0.5;
+  Plan plan{.thorough = plan_thorough(problem, x, effort, share), .window = kWindow};
+  // The dense back end needs every design to span the graph.
+  plan.is_dense =
+      plan.thorough && dense.value_or(suits_dense(problem)) && (problem.must_span() || problem.spans(limits.least));
+  for (Index e = 0; e < limits.size(); ++e) {
+    const bool is_free = limits.least[e] < limits.most[e];
+    plan.interest.push_back(is_free ? std::min(1.0, kLeastInterest + (kInterestInX * x[e])) : 0.0);
   }
-  const Index n = problem.graph.n_nodes;
-  const bool is_tree_like = x.sum() <= kTreeLike * static_cast<double>(n);
-  plan.tries_spectral = is_dense && !is_tree_like && effort > 0;
-  const bool has_hubs = n <= kMostHubs && problem.graph.n_edges() >= n * n / 8;
-  if (is_tree_like && has_hubs && !is_smooth(problem)) plan.hub_tries = whole(kHubTries * effort);
+  if (share < 1) plan.sweeping = plan_sweeps(problem, plan.interest, (1 - share) * effort);
+  plan_starts(plan, problem, limits, x, effort, share);
   plan.max_designs = whole(std::max(effort, 0.01) * kEnumerationWork / (5000 + (100 * problem.pattern.work())));
   return plan;
 }

@@ -4,30 +4,33 @@
 #include <optional>
 #include <vector>
 
+#include "edges/hub_trees.hpp"
 #include "edges/relaxation.hpp"
 #include "exchange/search.hpp"
 
 namespace specround::edges {
 
+/// A search has two stages. Sweeps with windows serve a graph of any size, and thorough walks over long lists a small
+/// one. The share of the second fades as the graph grows, so that no size is a cliff; a stage without one is left out.
 struct Plan {
-  exchange::SearchOptions search;
-  Index max_designs = 0;           ///< With no more designs than this, all are tried.
-  bool tries_greedy = false;       ///< Whether exact greedy is quick enough to be a start.
-  bool tries_spectral = false;     ///< The same for Lau and Zhou's rounding.
-  std::optional<Index> hub_tries;  ///< Further packings at each hub, if hub trees are starts at all.
-  Index window = 0;                ///< Edges that the sparse back end adds to each list,
-  std::vector<double> interest;    ///< and how it picks them: see `Windows`.
+  std::optional<exchange::SearchOptions> sweeping, thorough;
+  bool is_dense = false;         ///< Whether enumeration and the thorough stage work on dense matrices.
+  Index window = 0;              ///< Edges that a sweep adds to each list,
+  std::vector<double> interest;  ///< and how it picks them: see `Windows`.
+  Index max_designs = 0;         ///< With no more designs than this, all are tried.
+  double greedy_share = 0;       ///< The share of a start's additions that exact greedy can afford to make.
+  bool tries_spectral = false;   ///< Whether Lau and Zhou's rounding is quick enough to be a start.
+  HubOptions hubs;
+  Index n_hub_starts = 0;  ///< In each round of starts.
 };
-
-/// Whether the dense back end can serve the problem at all, and whether it is the better one.
-bool allows_dense(const Problem& problem);
-bool prefers_dense(const Problem& problem);
 
 RelaxationOptions plan_relaxation(double effort);
 
 /// The loss at which the search ends, when none can be below `least_loss`.
 double plan_goal(double least_loss, double effort);
 
-Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vector& x, bool is_dense, double effort);
+/// Tests set `dense`, to search only on dense matrices, or in both stages on sparse ones.
+Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vector& x, std::optional<bool> dense,
+               double effort);
 
 }  // namespace specround::edges

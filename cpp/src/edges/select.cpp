@@ -71,24 +71,18 @@ std::unique_ptr<exchange::Objective> dense_objective(const Problem& problem) {
 class Selector {
  public:
   Selector(const Problem& problem, exchange::Limits limits, const EdgeOptions& options, const Relaxation& relaxation,
-           bool is_dense, Monitor& monitor)
+           std::optional<bool> dense, Monitor& monitor)
       : problem_(problem),
         bound_(relaxation.bound),
         options_(options),
-        is_dense_(is_dense),
         monitor_(monitor),
         random_(monitor.seed()),
         items_(problem.graph),
         limits_(std::move(limits)),
         x_(make_guide(limits_, options.x, relaxation)),
-        plan_(make_plan(problem, limits_, x_, is_dense, options.effort)) {
-    plan_.search.walk.goal = std::max(plan_goal(problem.to_loss(bound_), options.effort),
-                                      options.goal ? problem.to_loss(*options.goal) : 0.0);
-    plan_.search.report = [this](const Solution& found) {
-      if (found.violation == 0)
-        monitor_.report({.stage = "improve", .value = problem_.to_value(found.value), .bound = bound_});
-    };
-  }
+        plan_(make_plan(problem, limits_, x_, dense, options.effort)),
+        goal_(std::max(plan_goal(problem.to_loss(bound_), options.effort),
+                       options.goal ? problem.to_loss(*options.goal) : 0.0)) {}
 
   std::optional<EdgeSelection> run() {
     monitor_.report({.stage = "improve", .bound = bound_});
@@ -102,15 +96,22 @@ class Selector {
   }
 
  private:
-  [[nodiscard]] std::unique_ptr<exchange::Backend> backend(exchange::Accuracy accuracy) const {
-    if (is_dense_) return std::make_unique<exchange::DenseBackend>(items_, Matrix(), dense_objective(problem_));
-    return std::make_unique<exchange::SparseBackend>(
-        problem_.graph, problem_.sparse_objective(accuracy, plan_.search.walk.goal),
-        exchange::Windows(problem_.adjacency, plan_.interest, plan_.window));
+  using Backend = std::unique_ptr<exchange::Backend>;
+
+  [[nodiscard]] Backend sparse_backend(exchange::Accuracy accuracy, Index window) const {
+    return std::make_unique<exchange::SparseBackend>(problem_.graph, problem_.sparse_objective(accuracy, goal_),
+                                                     exchange::Windows(problem_.adjacency, plan_.interest, window));
+  }
+
+  [[nodiscard]] Backend thorough_backend(exchange::Accuracy accuracy) const {
+    if (!plan_.is_dense) return sparse_backend(accuracy, 0);
+    return std::make_unique<exchange::DenseBackend>(items_, Matrix(), dense_objective(problem_));
   }
 
   std::optional<Solution> enumerate() {
-    return exchange::enumerate(*backend(exchange::Accuracy::kFull), limits_, plan_.max_designs, monitor_);
+    const Backend backend =
+        plan_.sweeping ? sparse_backend(exchange::Accuracy::kFull, 0) : thorough_backend(exchange::Accuracy::kFull);
+    return exchange::enumerate(*backend, limits_, plan_.max_designs, monitor_);
   }
 
   Solution search() {
@@ -118,14 +119,35 @@ class Selector {
     if (limits_.cost(fallback) > limits_.ceiling() || !problem_.connects(fallback)) return {};
 
     const Starts starts(problem_, limits_, x_, fallback, plan_, monitor_);
-    const auto make_backend = [this] { return backend(exchange::Accuracy::kSearch); };
-    Solution best = exchange::search(make_backend, limits_, std::cref(starts), plan_.search, random_, monitor_);
-    for (int repair = 0; repair < kMostRepairs && needs_repair(best); ++repair) {
-      Solution next = exchange::improve(*make_backend(), limits_, best.counts, plan_.search.walk, random_, monitor_);
-      if (!next.better_than(best)) break;
-      best = std::move(next);
+    Solution best;
+    if (plan_.sweeping) {
+      run_stage(
+          *plan_.sweeping, [this] { return sparse_backend(exchange::Accuracy::kSearch, plan_.window); }, starts, best);
+    }
+    if (plan_.thorough && (best.counts.empty() || !(best.reaches(goal_) || monitor_.should_stop()))) {
+      run_stage(*plan_.thorough, [this] { return thorough_backend(exchange::Accuracy::kSearch); }, starts, best);
     }
     return best;
+  }
+
+  /// Improves `best`, from which the first walk starts if there is one.
+  void run_stage(exchange::SearchOptions options, const exchange::BackendFactory& make_backend, const Starts& starts,
+                 Solution& best) {
+    options.walk.goal = goal_;
+    options.report = [&](const Solution& found) {
+      if (found.violation > 0 || best.better_than(found)) return;
+      monitor_.report({.stage = "improve", .value = problem_.to_value(found.value), .bound = bound_});
+    };
+    const auto start = [&](Index walk, Random& random) {
+      return walk == 0 && !best.counts.empty() ? best.counts : starts(walk, random);
+    };
+    Solution found = exchange::search(make_backend, limits_, start, options, random_, monitor_);
+    for (int repair = 0; repair < kMostRepairs && needs_repair(found) && !monitor_.should_stop(); ++repair) {
+      Solution next = exchange::improve(*make_backend(), limits_, found.counts, options.walk, random_, monitor_);
+      if (!next.better_than(found)) break;
+      found = std::move(next);
+    }
+    if (best.counts.empty() || found.better_than(best)) best = std::move(found);
   }
 
   /// Whether the design misses a row, or had budget tied up in dead ends, which it now gives back.
@@ -145,13 +167,13 @@ class Selector {
   const Problem& problem_;
   double bound_;
   const EdgeOptions& options_;
-  bool is_dense_;
   Monitor& monitor_;
   Random random_;
   Edges items_;
   exchange::Limits limits_;
   Vector x_;
   Plan plan_;
+  double goal_;  ///< The loss at which the search ends.
 };
 
 }  // namespace
@@ -164,8 +186,7 @@ std::optional<Outcome> select(const Problem& problem, double budget, const EdgeO
   if (!problem.connects(limits.most)) return std::nullopt;
   if (!relaxation) relaxation = relax_within(problem, limits, options.effort, monitor);
 
-  const bool is_dense = allows_dense(problem) && dense.value_or(prefers_dense(problem));
-  auto selection = Selector(problem, std::move(limits), options, *relaxation, is_dense, monitor).run();
+  auto selection = Selector(problem, std::move(limits), options, *relaxation, dense, monitor).run();
   if (!selection) return std::nullopt;
   return Outcome{std::move(*selection), std::move(*relaxation)};
 }

@@ -147,9 +147,9 @@ std::vector<Index> central_tree(const Problem& problem, ConstVectorRef lengths, 
   return tree;
 }
 
-std::vector<Index> preorder(const Problem& problem, const Counts& skeleton) {
+std::vector<Index> preorder(const Problem& problem, const Counts& skeleton, Random& random) {
   std::vector<Index> places(problem.graph.n_nodes, -1);
-  std::vector<Index> stack{0};
+  std::vector<Index> stack{random.below(problem.graph.n_nodes)};
   for (Index place = 0; !stack.empty();) {
     const Index u = stack.back();
     stack.pop_back();

@@ -18,8 +18,8 @@ Counts affordable_skeleton(const Problem& problem, ConstVectorRef lengths, doubl
 /// The edges of the shortest paths from a central vertex. Spectral objectives favour such shallow trees.
 std::vector<Index> central_tree(const Problem& problem, ConstVectorRef lengths, Random& random);
 
-/// For each vertex, its place in a depth-first search of a spanning skeleton.
-std::vector<Index> preorder(const Problem& problem, const Counts& skeleton);
+/// For each vertex, its place in a depth-first search of a spanning skeleton, from a random root.
+std::vector<Index> preorder(const Problem& problem, const Counts& skeleton, Random& random);
 
 /// Drops the chosen edges that lead only to dead ends, where no pair's current goes. Returns whether there were any.
 bool drop_dead_ends(const Problem& problem, Counts& z);

@@ -1,5 +1,6 @@
 #include "edges/starts.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -12,14 +13,15 @@ namespace {
 
 /// Added to x where it divides, so that an edge outside its support is long but not infinite.
 constexpr double kLeastShare = 1e-6;
-/// After the first round of starts, lengths and shares are blurred by a log-normal factor of this spread.
+/// Lengths and shares are blurred by a log-normal factor. In the first round of starts its spread only breaks ties.
+constexpr double kTieBreak = 1e-7;
 constexpr double kBlur = 0.5;
-/// Hub trees are by far the best starts where they apply, so each round has several.
-constexpr Index kHubsPerRound = 6;
+/// With a smaller share of its additions greedy, a start is hardly other than a sample.
+constexpr double kLeastGreedyShare = 0.2;
 
 Vector blurred(Vector values, Index round, Random& random) {
-  if (round == 0) return values;
-  for (double& value : values) value *= std::exp(kBlur * random.normal());
+  for (double& value : values)
+    value *= round == 0 ? 1 + (kTieBreak * random.uniform()) : std::exp(kBlur * random.normal());
   return values;
 }
 
@@ -27,9 +29,9 @@ Vector blurred(Vector values, Index round, Random& random) {
 
 Starts::Starts(const Problem& problem, const exchange::Limits& limits, const Vector& x, const Counts& fallback,
                const Plan& plan, Monitor& monitor)
-    : problem_(problem), limits_(limits), x_(x), fallback_(fallback), monitor_(monitor) {
+    : problem_(problem), limits_(limits), x_(x), fallback_(fallback), plan_(plan), monitor_(monitor) {
   if (problem.must_span() || problem.spans(limits.least)) {
-    choose_spanning_kinds(plan);
+    choose_spanning_kinds();
     return;
   }
   for (const Skeleton skeleton : {Skeleton::kLikeliest, Skeleton::kHeaviest, Skeleton::kCheapest}) {
@@ -37,18 +39,29 @@ Starts::Starts(const Problem& problem, const exchange::Limits& limits, const Vec
   }
 }
 
-void Starts::choose_spanning_kinds(const Plan& plan) {
+void Starts::choose_spanning_kinds() {
   kinds_ = {{Skeleton::kLikeliest, Filling::kByRegion}, {Skeleton::kLikeliest, Filling::kAlongSkeleton}};
   kinds_.push_back({Skeleton::kLikeliest, Filling::kNearest});
-  if (plan.tries_greedy) kinds_.push_back({Skeleton::kCentral, Filling::kGreedy});
-  if (plan.tries_spectral) kinds_.push_back({Skeleton::kLikeliest, Filling::kSpectral});
+  const bool tries_greedy = plan_.greedy_share >= kLeastGreedyShare;
+  if (tries_greedy) kinds_.push_back({Skeleton::kCentral, Filling::kGreedy});
+  if (plan_.tries_spectral) kinds_.push_back({Skeleton::kLikeliest, Filling::kSpectral});
+
+  Random random(monitor_.seed(), 1);
+  const std::vector<Index> hubs = likely_hubs(problem_, x_, random);
+  // Whole stars around the likeliest hubs are far better than any sample of a complete graph with equal weights.
+  if (std::ssize(problem_.adjacency.at(hubs[0])) >= problem_.graph.n_nodes / 2) {
+    Vector ranks(problem_.graph.n_nodes);
+    ranks(hubs) = Vector::LinSpaced(ranks.size(), 1, static_cast<double>(ranks.size()));
+    hub_ranks_ = Vector::NullaryExpr(x_.size(), [&](Index e) { return ranks(problem_.graph.edges[e]).minCoeff(); });
+    kinds_.push_back({Skeleton::kStars, Filling::kStars});
+  }
   if (problem_.spans(limits_.least)) return;
   kinds_.insert(kinds_.begin(), {{Skeleton::kCentral, Filling::kByRegion}, {Skeleton::kHeaviest, Filling::kByRegion}});
-  if (!plan.hub_tries) return;
-  Random random(monitor_.seed(), 1);
-  hub_trees_ = hub_trees(problem_, *plan.hub_tries, random, monitor_);
-  for (Index rank = std::min(kHubsPerRound, std::ssize(hub_trees_)) - 1; rank >= 0; --rank) {
-    kinds_.insert(kinds_.begin(), {Skeleton::kHub, Filling::kByRegion, rank});
+  if (plan_.n_hub_starts == 0) return;
+  hub_trees_ = hub_trees(problem_, hubs, plan_.hubs, random, monitor_);
+  for (Index rank = std::min(plan_.n_hub_starts, std::ssize(hub_trees_)) - 1; rank >= 0; --rank) {
+    kinds_.insert(kinds_.begin(),
+                  {Skeleton::kHub, tries_greedy && rank % 2 == 1 ? Filling::kGreedy : Filling::kByRegion, rank});
   }
 }
 
@@ -81,14 +94,19 @@ Counts Starts::make(Kind kind, Index round, Random& random) const {
     skeleton = affordable_skeleton(problem_, lengths(kind, round, random), limits_.ceiling(), random);
   }
   if (skeleton.empty()) skeleton = fallback_;
-  if (kind.filling == Filling::kGreedy) return fill_greedily(problem_, limits_, skeleton, random, monitor_);
+  if (kind.filling == Filling::kStars) {
+    return fill_nearest(limits_, std::move(skeleton), blurred(hub_ranks_.cwiseInverse(), 0, random));
+  }
   if (kind.filling == Filling::kNearest) return fill_nearest(limits_, std::move(skeleton), blurred(x_, round, random));
   if (kind.filling == Filling::kPaths) return fill_with_paths(problem_, limits_, skeleton, blurred(x_, round, random));
   const std::vector<int>& regions = problem_.pattern.position;
-  const std::vector<Index> places = kind.filling == Filling::kByRegion
-                                        ? std::vector<Index>(regions.begin(), regions.end())
-                                        : preorder(problem_, skeleton);
-  return fill_evenly(problem_, limits_, std::move(skeleton), x_, places, random);
+  const std::vector<Index> places = kind.filling == Filling::kAlongSkeleton
+                                        ? preorder(problem_, skeleton, random)
+                                        : std::vector<Index>(regions.begin(), regions.end());
+  // Sampling spends what greedy cannot afford to.
+  const double share = kind.filling == Filling::kGreedy ? 1 - plan_.greedy_share : 1;
+  if (share > 0) skeleton = fill_evenly(problem_, limits_, std::move(skeleton), x_, places, share, random);
+  return kind.filling == Filling::kGreedy ? fill_greedily(problem_, limits_, skeleton, random, monitor_) : skeleton;
 }
 
 /// Lengths under which the short skeleton is of this kind.
@@ -111,8 +129,10 @@ Vector Starts::lengths(Kind kind, Index round, Random& random) const {
     case Skeleton::kCentral:
       return favouring(
           central_tree(problem_, blurred(resistances.cwiseProduct(rarities.cwiseSqrt()), round, random), random));
+    case Skeleton::kStars:
+      return blurred(hub_ranks_, 0, random);
     case Skeleton::kHub:
-      return favouring(hub_trees_[((round * kHubsPerRound) + kind.hub_rank) % std::ssize(hub_trees_)]);
+      return favouring(hub_trees_[((round * plan_.n_hub_starts) + kind.hub_rank) % std::ssize(hub_trees_)]);
   }
   return {};
 }

@@ -18,8 +18,8 @@ class Starts {
   [[nodiscard]] Counts operator()(Index walk, Random& random) const;
 
  private:
-  enum class Skeleton : char { kLikeliest, kCentral, kHeaviest, kCheapest, kHub };
-  enum class Filling : char { kByRegion, kAlongSkeleton, kNearest, kGreedy, kPaths, kSpectral };
+  enum class Skeleton : char { kLikeliest, kCentral, kHeaviest, kCheapest, kHub, kStars };
+  enum class Filling : char { kByRegion, kAlongSkeleton, kNearest, kGreedy, kPaths, kSpectral, kStars };
 
   struct Kind {
     Skeleton skeleton;
@@ -27,7 +27,7 @@ class Starts {
     Index hub_rank = 0;
   };
 
-  void choose_spanning_kinds(const Plan& plan);
+  void choose_spanning_kinds();
   [[nodiscard]] Counts best_of_all_kinds(Random& random) const;
   [[nodiscard]] Counts make(Kind kind, Index round, Random& random) const;
   [[nodiscard]] Vector lengths(Kind kind, Index round, Random& random) const;
@@ -36,9 +36,11 @@ class Starts {
   const exchange::Limits& limits_;
   const Vector& x_;
   const Counts& fallback_;
+  const Plan& plan_;
   Monitor& monitor_;
   std::vector<Kind> kinds_;
   std::vector<std::vector<Index>> hub_trees_;
+  Vector hub_ranks_;  ///< For each edge, the place among the likely hubs of its better end, from 1.
 };
 
 }  // namespace specround::edges
