@@ -96,6 +96,12 @@ Rounding run(Rounder& rounder, const RoundingTask& task, const RoundingOptions& 
     sample.z = round_up(task.x);
     extremes = certify(rounder, task.x, sample.z);
   }
+  // The whole support has its spectrum and its cost between 1 and the greatest 1 / x_i, and a search can miss it.
+  if (options.guarantee == Guarantee::kTwoSided && rounder.rank() > 0 &&
+      (1 / task.x(support_of(task.x)).minCoeff()) - 1 < std::max(1 - extremes.lower, extremes.upper - 1)) {
+    sample.z = round_up(task.x);
+    extremes = certify(rounder, task.x, sample.z);
+  }
   return {.z = sample.z,
           .cost = task.cost(sample.z),
           .fractional_cost = task.costs.dot(task.x),

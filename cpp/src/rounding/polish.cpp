@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <utility>
 
 #include "exchange/dense_backend.hpp"
-#include "exchange/search.hpp"
 #include "items/span.hpp"
 
 namespace specround {
@@ -21,39 +21,25 @@ constexpr double kLeastAngle = 1e-5;
 // The multiply-adds that one walk may spend on pricing, which decides how many lists it opens.
 constexpr double kWalkWork = 2e9;
 
-// The exchange search for a high least eigenvalue relative to M(x), over the support of x.
-class Climber {
- public:
-  Climber(const Fractional& fractional, const RoundingTask& task, Counts kept)
-      : task_(task),
-        whitened_(fractional.items.transformed(fractional.map)),
-        backend_(*whitened_, {}, exchange::smallest_eigenvalue(Matrix::Identity(fractional.rank(), fractional.rank()))),
-        limits_{.least = std::move(kept), .most = round_up(task.x), .costs = {task.costs.begin(), task.costs.end()}} {
-    const Index n = fractional.rank();
-    const double list_work = static_cast<double>(n * n) * static_cast<double>(task.x.size() + (4 * n));
-    options_.n_removable = std::max(options_.n_removable, n);
-    options_.n_addable = std::max(options_.n_addable, n);
-    options_.patience = 30;
-    options_.kick = 3;
-    options_.drift = 0.05;
-    options_.max_idle_lists = task.steps(10);
-    options_.max_lists = task.steps(std::clamp(kWalkWork / list_work, 5.0, 60.0));
-  }
+exchange::WalkOptions dense_lists(Index rank, const RoundingTask& task) {
+  const double list_work = static_cast<double>(rank * rank) * static_cast<double>(task.x.size() + (4 * rank));
+  exchange::WalkOptions options;
+  options.n_removable = std::max(options.n_removable, rank);
+  options.n_addable = std::max(options.n_addable, rank);
+  options.max_lists = task.steps(std::clamp(kWalkWork / list_work, 5.0, 60.0));
+  return options;
+}
 
-  // The best that it finds within the budget, or nothing. It is content with a least eigenvalue of `enough`.
-  exchange::Solution climb(const Counts& start, double budget, double enough) {
-    limits_.budget = budget - task_.cost(limits_.least);
-    options_.goal = 1 / enough;
-    if (limits_.budget < 0) return {};
-    return exchange::improve(backend_, limits_, start, options_, task_.random, task_.monitor);
-  }
+// A climber with what it refers to.
+struct DenseClimber {
+  DenseClimber(const Fractional& fractional, const RoundingTask& task, Counts kept)
+      : whitened(fractional.items.transformed(fractional.map)),
+        backend(*whitened, {}, exchange::smallest_eigenvalue(Matrix::Identity(fractional.rank(), fractional.rank()))),
+        climber(backend, task, std::move(kept), dense_lists(fractional.rank(), task)) {}
 
- private:
-  const RoundingTask& task_;
-  std::unique_ptr<Items> whitened_;
-  exchange::DenseBackend backend_;
-  exchange::Limits limits_;
-  exchange::WalkOptions options_;
+  std::unique_ptr<Items> whitened;
+  exchange::DenseBackend backend;
+  Climber climber;
 };
 
 double cheapest_removal(const RoundingTask& task, const Counts& z) {
@@ -74,14 +60,36 @@ Counts cheapest_basis(const Fractional& fractional, const RoundingTask& task, Co
   return kept;
 }
 
-void cut_cost(Climber& climber, const RoundingTask& task, double goal, Counts& z) {
-  for (double share = kFirstCut; !task.monitor.should_stop();) {
-    const double cost = task.cost(z);
-    task.monitor.report({.stage = "polish", .value = cost});
-    const double least_cut = std::max(cheapest_removal(task, z), kLeastCut * cost);
+}  // namespace
+
+Climber::Climber(exchange::Backend& backend, const RoundingTask& task, Counts kept, exchange::WalkOptions options)
+    : backend_(backend),
+      task_(task),
+      limits_{.least = std::move(kept), .most = round_up(task.x), .costs = {task.costs.begin(), task.costs.end()}},
+      options_(std::move(options)) {
+  options_.patience = 30;
+  options_.kick = 3;
+  options_.drift = 0.05;
+  options_.max_idle_lists = task.steps(10);
+}
+
+exchange::Solution Climber::climb(const Counts& start, double budget, double enough) {
+  limits_.budget = budget - task_.cost(limits_.least);
+  options_.goal = 1 / enough;
+  if (limits_.budget < 0) return {};
+  return exchange::improve(backend_, limits_, start, options_, task_.random, task_.monitor);
+}
+
+void Climber::cut_cost(Counts& z, double goal, double largest_cut, Index max_climbs) {
+  double share = std::min(kFirstCut, largest_cut);
+  const double least_share = std::min(kLeastCut, share);
+  for (Index n_climbs = 0; n_climbs < max_climbs && !task_.monitor.should_stop(); ++n_climbs) {
+    const double cost = task_.cost(z);
+    task_.monitor.report({.stage = "polish", .value = cost});
+    const double least_cut = std::max(cheapest_removal(task_, z), least_share * cost);
     const double cut = std::max(share * cost, least_cut);
-    exchange::Solution found = climber.climb(z, cost - cut, goal + kClearance);
-    if (found.reaches(1 / (goal + kClearance)) && task.cost(found.counts) < cost) {
+    exchange::Solution found = climb(z, cost - cut, goal);
+    if (found.reaches(1 / goal) && task_.cost(found.counts) < cost) {
       z = std::move(found.counts);
     } else if (cut > least_cut) {
       share /= 2;
@@ -91,14 +99,11 @@ void cut_cost(Climber& climber, const RoundingTask& task, double goal, Counts& z
   }
 }
 
-}  // namespace
-
 void lower_cost(const Fractional& fractional, const RoundingTask& task, double goal, Counts& z) {
   if (fractional.rank() == 0 || task.monitor.should_stop()) return;
   const Counts kept = task.kept_within(kInfinity);
   if (goal < 1 || std::ranges::count(kept, 1) == 0) {
-    Climber climber(fractional, task, kept);
-    cut_cost(climber, task, goal, z);
+    DenseClimber(fractional, task, kept).climber.cut_cost(z, goal + kClearance, 1, std::numeric_limits<Index>::max());
     return;
   }
   // At a goal of 1 the items with x = 1 cancel from both sides. Left in, they would pin eigenvalues to the goal.
@@ -113,10 +118,10 @@ void raise_within(const Fractional& fractional, const RoundingTask& task, double
   const Counts kept = task.kept_within(budget);
   std::ranges::transform(z, kept, z.begin(), [](Index a, Index b) { return std::max(a, b); });
   if (fractional.rank() == 0 || task.monitor.should_stop()) return;
-  Climber climber(fractional, task, kept);
-  exchange::Solution found = climber.climb(z, budget, kInfinity);
+  DenseClimber search(fractional, task, kept);
+  exchange::Solution found = search.climber.climb(z, budget, kInfinity);
   // A tight budget may leave no way to trim the start without losing rank.
-  if (found.counts.empty()) found = climber.climb(cheapest_basis(fractional, task, kept), budget, kInfinity);
+  if (found.counts.empty()) found = search.climber.climb(cheapest_basis(fractional, task, kept), budget, kInfinity);
   if (!found.counts.empty()) z = std::move(found.counts);
 }
 

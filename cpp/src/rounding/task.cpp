@@ -13,6 +13,7 @@ Counts RoundingTask::kept_within(double budget) const {
 
 std::vector<Index> RoundingTask::cheapest_first(const Counts& kept) const {
   std::vector<Index> order = support_of(x);
+  random.shuffle(order);
   std::ranges::stable_sort(order, {}, [&](Index i) { return kept[i] != 0 ? -1 : costs[i]; });
   return order;
 }
@@ -21,6 +22,7 @@ void RoundingTask::trim(Counts& z, double budget) const {
   double total = cost(z);
   if (total <= budget) return;
   std::vector<Index> paid = support_of(as_weights(z).cwiseProduct(costs));
+  random.shuffle(paid);
   std::ranges::stable_sort(paid, {}, [&](Index i) { return x[i]; });
   for (const Index i : paid) {
     z[i] = 0;

@@ -21,7 +21,7 @@ struct RoundingTask {
   [[nodiscard]] bool is_open(Index i) const { return x[i] > 0 && x[i] < 1; }
   /// So many steps of a search, scaled by the effort, and at least one.
   [[nodiscard]] Index steps(double usual) const { return std::llround(std::clamp(usual * effort, 1.0, 1e15)); }
-  /// The support of x: the kept items first, and then the others from the cheapest up.
+  /// The support of x: the kept items first, and then the others from the cheapest up, with ties at random.
   [[nodiscard]] std::vector<Index> cheapest_first(const Counts& kept) const;
   /// The items that a rounding within the budget keeps: those with x = 1, unless x itself does not fit in it.
   [[nodiscard]] Counts kept_within(double budget) const;

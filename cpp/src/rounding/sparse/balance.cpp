@@ -40,13 +40,13 @@ std::vector<Index> choose_batch(const Graph& graph, const RoundingTask& task, co
   for (Index e = 0; e < z.size(); ++e) {
     if (task.is_open(e) && potential.prices[e] < 0) ranked.emplace_back(potential.prices[e], e);
   }
-  std::ranges::sort(ranked);
-  ranked.resize(static_cast<std::size_t>(std::ceil(share * static_cast<double>(ranked.size()))));
+  std::vector<Index> best = ascending(std::move(ranked), task.random);
+  best.resize(static_cast<std::size_t>(std::ceil(share * static_cast<double>(best.size()))));
 
   std::vector<Index> batch;
   std::vector<bool> is_touched(graph.n_nodes);
   double excess = task.costs.dot(z - task.x);
-  for (const auto& [price, e] : ranked) {
+  for (const Index e : best) {
     const auto [u, v] = graph.edges[e];
     const double after = excess + ((1 - (2 * z[e])) * task.costs[e]);
     if (is_touched[u] || is_touched[v] || std::abs(after) > std::max(slack, std::abs(excess))) continue;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "support/disjoint_sets.hpp"
 
@@ -62,7 +63,26 @@ std::optional<Pencil::Prices> Pencil::prices(const Vector& z, double shift) {
   SelectedInverse second;
   factor_.selected_inverse(first, second);
   return Prices{.forms = per_edge(weights_.cwiseProduct(first.edges)),
-                .squares = per_edge(weights_.cwiseProduct(second.edges))};
+                .squares = per_edge(weights_.cwiseProduct(second.edges)),
+                .trace = weights_.cwiseProduct(x_).dot(first.edges)};
+}
+
+void Pencil::kernels(Indices list, Indices sources, Matrix& forms, Matrix& squares) const {
+  // An edge that L_x does not hold stands in as another, with no weight.
+  const auto locate = [&](Indices edges) {
+    std::pair located{std::vector<Index>(edges.size()), Vector(edges.size())};
+    for (Index i = 0; i < std::ssize(edges); ++i) {
+      const Index k = std::ranges::lower_bound(edges_.begin(), edges_.end() - 1, edges[i]) - edges_.begin();
+      located.first[i] = k;
+      located.second[i] = edges_[k] == edges[i] ? std::sqrt(weights_[k]) : 0.0;
+    }
+    return located;
+  };
+  const auto [rows, row_roots] = locate(list);
+  const auto [columns, column_roots] = locate(sources);
+  factor_.kernels(rows, columns, forms, &squares);
+  forms = row_roots.asDiagonal() * forms * column_roots.asDiagonal();
+  squares = row_roots.asDiagonal() * squares * column_roots.asDiagonal();
 }
 
 // Keeps a bracket. A definite factorisation raises its lower end, and then Rayleigh quotients lower its upper end fast.

@@ -17,6 +17,8 @@ class Pencil {
   Pencil& operator=(const Pencil&) = delete;
 
   [[nodiscard]] Index rank() const { return graph_.n_nodes - n_components_; }
+  /// The price of a factorisation, in multiply-adds.
+  [[nodiscard]] double work() const { return elimination_.work(); }
 
   /// Factors the matrix, and says whether it is positive definite: whether the shift lies below the spectrum.
   bool factor(const Vector& z, double shift);
@@ -26,9 +28,12 @@ class Pencil {
   struct Prices {
     Vector forms;    ///< v_e^T G v_e.
     Vector squares;  ///< v_e^T G L_x G v_e, which is the form of G^2 once L_x is whitened.
+    double trace;    ///< tr(L_x G).
   };
   /// Nothing unless the matrix is positive definite.
   std::optional<Prices> prices(const Vector& z, double shift);
+  /// After `prices`, the same two forms between the listed edges and some of them.
+  void kernels(Indices list, Indices sources, Matrix& forms, Matrix& squares) const;
 
   /// The least eigenvalue of L_z relative to L_x, to the given share of the larger of its size and 1. The floor must
   /// not be above it. The result is an upper estimate, and a factorisation has shown that the truth is within the

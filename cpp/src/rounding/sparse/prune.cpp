@@ -17,14 +17,6 @@ constexpr double kLastBatch = 0.002;
 constexpr double kFillBatches = 4;
 constexpr double kFillGap = 0.05;
 
-std::vector<Index> ascending(std::vector<std::pair<double, Index>> ranked) {
-  std::ranges::sort(ranked);
-  std::vector<Index> edges;
-  edges.reserve(ranked.size());
-  for (const auto& [rank, e] : ranked) edges.push_back(e);
-  return edges;
-}
-
 // Removes as much of the batch as it can. Where two removals clash, the matrix turns indefinite near them, and an edge
 // whose return would undo that has a form below -1. False, with z as it was, if returning such edges does not mend it.
 bool remove_batch(Pencil& pencil, std::vector<Index> batch, double shift, Random& random, Vector& z) {
@@ -45,6 +37,15 @@ bool remove_batch(Pencil& pencil, std::vector<Index> batch, double shift, Random
 
 }  // namespace
 
+std::vector<Index> ascending(std::vector<std::pair<double, Index>> ranked, Random& random) {
+  random.shuffle(ranked);
+  std::ranges::stable_sort(ranked, {}, &std::pair<double, Index>::first);
+  std::vector<Index> edges;
+  edges.reserve(ranked.size());
+  for (const auto& [rank, e] : ranked) edges.push_back(e);
+  return edges;
+}
+
 void prune(Pencil& pencil, const RoundingTask& task, const Counts& kept, double shift, double budget, Counts& z) {
   Vector weights = as_weights(z);
   if (!pencil.factor(weights, shift)) return;
@@ -62,7 +63,7 @@ void prune(Pencil& pencil, const RoundingTask& task, const Counts& kept, double 
 
     std::vector<Index> batch;
     double excess = task.cost(z) - budget;
-    for (const Index e : ascending(std::move(ranked))) {
+    for (const Index e : ascending(std::move(ranked), task.random)) {
       batch.push_back(e);
       excess -= task.costs[e];
       if (excess <= 0 || static_cast<double>(batch.size()) == size) break;
@@ -94,7 +95,7 @@ void fill(Pencil& pencil, const RoundingTask& task, double budget, Counts& z) {
     const double room = budget - task.cost(z);
     double spent = 0;
     has_added = false;
-    for (const Index e : ascending(std::move(ranked))) {
+    for (const Index e : ascending(std::move(ranked), task.random)) {
       if (spent + task.costs[e] > room) continue;
       z[e] = 1;
       has_added = true;

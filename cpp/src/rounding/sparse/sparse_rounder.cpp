@@ -29,6 +29,7 @@ class SparseRounder final : public Rounder {
     // At a goal of 1, the edges with x = 1 cancel from both sides, and would leave the matrix singular.
     Pencil pencil(graph_, (task_.x.array() * goal == 1).select(0, task_.x), task_.monitor);
     prune(pencil, task_, task_.kept_within(kInfinity), goal, 0, z);
+    lower_by_swaps(graph_, pencil, task_, goal, z);
   }
 
   void fit(Counts& z, double budget) override {
@@ -43,6 +44,7 @@ class SparseRounder final : public Rounder {
     if (task_.cost(z) > budget) prune(pencil_, task_, kept, -1, budget, z);
     task_.trim(z, budget);
     if (pencil_.rank() > 0) fill(pencil_, task_, budget, z);
+    raise_by_swaps(graph_, pencil_, task_, budget, z);
   }
 
   Index balance(Counts& z) override { return pencil_.rank() > 0 ? balance_in_batches(graph_, pencil_, task_, z) : 0; }
