@@ -9,6 +9,7 @@
 #include "sparsify/row_potential.hpp"
 #include "sparsify/sketch_potential.hpp"
 #include "support/disjoint_sets.hpp"
+#include "support/fade.hpp"
 
 namespace specround::sparsifier {
 namespace {
@@ -23,9 +24,9 @@ struct Schedule {
   }
 };
 
-// Counts of rounds and starts are for an effort of 1, except that no effort lengthens the balancing or skips it.
+// Counts of rounds and starts are for an effort of 1, except that the balancing is never skipped.
 constexpr Index kBalancingRounds = 6;
-/// Without the barrier, a graph of fewer edges than this gets more rounds in proportion, up to a multiple.
+/// As the barrier fades, a graph of fewer edges than this gets more rounds in proportion, up to a multiple.
 constexpr double kEdgesOfOneShare = 4e4;
 constexpr double kMostShares = 8;
 
@@ -37,7 +38,8 @@ constexpr Schedule kMovesPerVertex{.first = 0.05, .last = 0.005};
 constexpr double kFirstDamping = 2;
 constexpr double kSteering = 0.05;
 
-constexpr Index kMostBarrierNodes = 500;
+/// Beyond this many vertices the barrier keeps a fading share of its rounds.
+constexpr double kBarrierNodes = 500;
 constexpr double kBarrierRounds = 16;
 constexpr Schedule kMargin{.first = 0.05, .last = 0.01};
 constexpr Schedule kTemperature{.first = 0.01, .last = 0.002};
@@ -97,7 +99,7 @@ class Search {
       if (start == 0) best_ = subgraph.kept();
       if (effort_ == 0) break;
       descend_on_sketch(subgraph);
-      if (has_barrier()) anneal_on_barrier(subgraph);
+      anneal_on_barrier(subgraph);
     } while (++start < n_starts && !is_over());
     return best_;
   }
@@ -106,7 +108,7 @@ class Search {
   void balance(Subgraph& subgraph) {
     monitor_.report({.stage = "balance"});
     RowPotential rows(subgraph);
-    const Index n_rounds = effort_ < 1 ? kBalancingRounds : std::llround(kBalancingRounds * shares());
+    const Index n_rounds = std::llround(kBalancingRounds * std::lerp(1.0, shares(), std::min(effort_, 1.0)));
     for (Index round = 0; round < n_rounds && !is_over(); ++round) {
       sweep(subgraph, rows, {.tries_per_link = 1, .switch_share = 0.3}, random_, monitor_);
     }
@@ -128,12 +130,13 @@ class Search {
   }
 
   void anneal_on_barrier(Subgraph& subgraph) {
+    if (kBarrierRounds * barrier_share() < 1) return;
+    const Index n_rounds = scaled(kBarrierRounds * barrier_share());
     const auto n = static_cast<double>(subgraph.n_nodes());
     const auto n_links = static_cast<double>(2 * problem_.graph.n_edges());
     SweepOptions options{.tries_per_link = std::min(8.0, kBarrierTries / n_links),
                          .most_moves = kBarrierEntries / (n * n)};
     BarrierPotential barrier;
-    const Index n_rounds = scaled(kBarrierRounds);
     for (Index round = 0; round < n_rounds && !is_over(); ++round) {
       record(subgraph, barrier.refresh(subgraph, kMargin.at(round, n_rounds)));
       options.temperature = kTemperature.at(round, n_rounds);
@@ -154,11 +157,12 @@ class Search {
     monitor_.report({.stage = "exchange", .value = least_error_});
   }
 
-  [[nodiscard]] bool has_barrier() const { return problem_.graph.n_nodes <= kMostBarrierNodes; }
+  [[nodiscard]] double barrier_share() const {
+    return fade(static_cast<double>(problem_.graph.n_nodes), kBarrierNodes);
+  }
   [[nodiscard]] double shares() const {
-    return has_barrier()
-               ? 1
-               : std::clamp(kEdgesOfOneShare / static_cast<double>(problem_.graph.n_edges()), 1.0, kMostShares);
+    const double alone = std::clamp(kEdgesOfOneShare / static_cast<double>(problem_.graph.n_edges()), 1.0, kMostShares);
+    return std::lerp(alone, 1.0, barrier_share());
   }
   bool is_over() { return least_error_ <= kNegligible || monitor_.should_stop(); }
   [[nodiscard]] Index scaled(double count) const {
