@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "network/requirement.hpp"
+#include "support/constraints.hpp"
 #include "support/random.hpp"
 
 namespace specround {
@@ -21,6 +22,15 @@ Graph circle(Index n) {
     }
   }
   return graph;
+}
+
+TEST_CASE("a huge term leaves no error behind in the level of a row") {
+  RunningLevel sum;
+  for (const double coefficient : {0.1, 1e15, 0.2}) sum.add(coefficient, 1);
+  CHECK(sum.level().excess(0, 1e15) == 0);
+  sum.add(1e15, -1);
+  CHECK(sum.level().excess(0.3, 0.3) == 0);
+  CHECK(sum.level().excess(0, 0.299999) > 0);
 }
 
 TEST_CASE("a tiny network is proved optimal, and a larger one is found by annealing") {

@@ -76,3 +76,53 @@ def test_every_kind_of_input_gives_the_same_graph():
 def test_bad_graphs_are_refused_by_name(make, message):
     with pytest.raises((ValueError, TypeError), match=message):
         make()
+
+
+TAILS, HEADS = [4, 5, 6, 4], [5, 6, 7, 7]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"name": list("wxyz"), "from_bus": TAILS, "to_bus": HEADS},
+        {"id": [4, 5, 6, 7], "src": TAILS, "dst": HEADS},
+        {"owner": list("ppqq"), "year": [1990, 1990, 2004, 2011], "bus1": TAILS, "bus2": HEADS},
+        {"Unnamed: 0": range(4), "a": TAILS, "b": HEADS},
+        {"index": range(4), "a": TAILS, "b": HEADS, "cost": [1, 2, 3, 4]},
+        {"a": TAILS, "b": HEADS, "start": [1, 2, 3, 4], "end": [2, 3, 4, 5]},
+        {"a": TAILS, "b": HEADS, "lanes": HEADS},
+        {0: TAILS, 1: HEADS, 2: [1, 1, 1, 1], 3: [0, 0, 0, 0]},
+    ],
+)
+def test_the_ends_are_found_among_other_columns(columns):
+    assert as_graph(pd.DataFrame(columns)).edges.tolist() == sr.Graph(zip(TAILS, HEADS, strict=True)).edges.tolist()
+
+
+def test_a_table_of_parents_keeps_its_first_column():
+    assert as_graph(pd.DataFrame({"id": [1, 2, 3], "parent": [0, 1, 1], "depth": [0.5, 0.7, 0.9]})).nodes == [
+        0,
+        1,
+        2,
+        3,
+    ]
+
+
+def test_a_frame_whose_ends_are_in_doubt_is_refused():
+    with pytest.raises(ValueError, match="any two of 'cable', 'a', 'b'"):
+        as_graph(pd.DataFrame({"cable": list("wxyz"), "a": TAILS, "b": HEADS}))
+
+
+@pytest.mark.parametrize("graph", [nx.path_graph(3), nx.path_graph("uvw"), nx.path_graph(7, nx.DiGraph)])
+def test_an_adjacency_frame_is_refused(graph):
+    frame = nx.to_pandas_adjacency(graph)
+    for form in frame, frame.reset_index(names="Unnamed: 0").rename(columns=str):
+        with pytest.raises(ValueError, match="adjacency matrix"):
+            as_graph(form)
+
+
+@pytest.mark.parametrize("dtype", ["uint64", "Int64"])
+def test_large_labels_in_columns_of_different_types_stay_apart(dtype):
+    labels = [2**62 + k for k in range(4)]
+    frame = pd.DataFrame({"u": labels[:3], "v": pd.array(labels[1:], dtype=dtype)})
+    assert sr.Graph(frame).nodes == as_graph(frame).nodes == labels
+    assert sr.select_edges(frame, 3, objective="pair_resistance", pairs=frame[1:]).value == pytest.approx(2)

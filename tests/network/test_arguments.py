@@ -157,3 +157,19 @@ def test_a_seed_gives_one_answer_also_from_several_threads():
     with ThreadPoolExecutor(3) as pool:
         designs = list(pool.map(lambda _: sr.design_network(FIELD, **MIXED, rng=5, effort=0.1), range(3)))
     assert all(np.array_equal(design.z, pickle.loads(pickle.dumps(designs[0])).z) for design in designs)
+
+
+@pytest.mark.parametrize("solve", [sr.design_network, sr.relax.network])
+@pytest.mark.parametrize("name", ["weight", "length", "distance_km"])
+def test_lengths_that_play_no_part_draw_a_warning(solve, name):
+    graph = nx.Graph([(0, 1, {name: 70}), (1, 2, {name: 2}), (0, 2, {name: 3})])
+    for form in graph, nx.to_pandas_edgelist(graph):
+        with pytest.warns(UserWarning, match=f"'{name}' plays no part.* 'cost'") as seen:
+            solve(form, connectivity=1)
+        assert seen[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+def test_weights_that_count_or_come_with_costs_draw_none():
+    assert sr.design_network(sr.Graph([(0, 1), (0, 1)], weights=[1, 4]), max_resistance=0.3).cost == 1
+    assert sr.design_network(sr.Graph([(0, 1), (0, 1)], weights=[1, 4], costs=[3, 2]), connectivity=1).cost == 2
