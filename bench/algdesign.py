@@ -114,7 +114,15 @@ def main():
         ratio = design.value / value
         if ratio > 0:
             results.append((ratio, ours, theirs))
-        return name, f"{len(X)} by {X.shape[1]}", criterion, runs, f"{ratio:.4f}" if ratio else "no design", ours, theirs
+        return (
+            name,
+            f"{len(X)} by {X.shape[1]}",
+            criterion,
+            runs,
+            f"{ratio:.4f}" if ratio else "no design",
+            ours,
+            theirs,
+        )
 
     header = ["pool", "shape", "criterion", "runs", "value ratio", "our seconds", "its seconds"]
     print_table(header, (line(*case) for case in cases(arguments.most_rows)))

@@ -12,7 +12,6 @@ from specround._base.constraints import ROW_TOLERANCE, as_rows
 POOL = np.random.default_rng(0).normal(size=(10, 2))
 CLIQUE = sr.Graph(itertools.combinations(range(5), 2), costs=2 ** np.arange(10))
 EQUAL = sr.Graph(CLIQUE.edges, weights=np.arange(1, 11))
-# Each takes five of the ten items.
 SOLVERS = [
     lambda rows: sr.design_experiment(POOL, 5, constraints=rows, rng=0),
     lambda rows: sr.select_edges(EQUAL, 5, objective="total_resistance", constraints=rows, rng=0),
@@ -24,9 +23,10 @@ SOLVERS = [
 def test_a_limit_within_the_tolerance_costs_nothing_and_one_beyond_it_binds(solve):
     best = solve(None)
     row = np.where(best.z, 0.7, 0.0)
-    within = solve(LinearConstraint(row, ub=3.5 * (1 - ROW_TOLERANCE / 2)))
+    total = row @ best.z
+    within = solve(LinearConstraint(row, ub=total * (1 - ROW_TOLERANCE / 2)))
     assert (within.status, within.z.tolist()) == ("optimal", best.z.tolist())
-    beyond = solve(LinearConstraint(row, ub=3.5 * (1 - ROW_TOLERANCE * 2)))
+    beyond = solve(LinearConstraint(row, ub=total * (1 - ROW_TOLERANCE * 2)))
     assert beyond.status == "optimal"
     assert beyond.value > best.value
 

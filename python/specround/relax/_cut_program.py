@@ -65,7 +65,13 @@ class CutProgram:
         self._multipliers = np.zeros(len(self._lower))
         self._inner: Floats = np.empty(0)
 
-        free = np.flatnonzero(problem.free)
+        # HiGHS is not given an edge of which a huge coefficient allows only a trace: within its tolerance it could take
+        # less than none, and so make room in the row.
+        most = problem.additions.tightened().upper
+        self._usable = problem.free & ((most > SLACK) | (self._leverage < 1 / SLACK))
+        self._most = np.where(self._usable, 1.0, most)
+
+        free = np.flatnonzero(self._usable)
         first = self._best_at_each_vertex(free, problem.costs, int(least.max()) + _SPARE_EDGES)
         positive = problem.costs[first][problem.costs[first] > 0]
         self._unit = float(np.median(positive)) if len(positive) else float(problem.costs.max(initial=0.0)) or 1.0
@@ -186,7 +192,7 @@ class CutProgram:
 
     def _price_edges(self) -> bool:
         """Adds the edges of most negative reduced cost, and returns whether there were any."""
-        wanted = self.problem.free & (self.reduced_costs < -_ENTERING * self._unit)
+        wanted = self._usable & (self.reduced_costs < -_ENTERING * self._unit)
         wanted[self.columns] = False
         if len(edges := np.flatnonzero(wanted)) == 0:
             return False
@@ -222,7 +228,7 @@ class CutProgram:
             y[:n_rows]
         )
         safe = reduced[near] - margin * (costs[near] + sizes)
-        gains = np.where(graph.fixed[near], safe, np.minimum(safe, 0.0))
+        gains = np.where(graph.fixed[near], safe, np.minimum(safe, 0.0) * self._most[near])
         return reduced, float(terms.sum() - margin * np.abs(terms).sum() + gains.sum())
 
     def _check_limits(self) -> None:
