@@ -64,3 +64,12 @@ def best_merit(graph, budget, objective, pairs=None, constraint=None):
         if is_candidate and (value := dense_value(graph, z, objective, pairs)) is not None:
             merits.append(merit(value, objective))
     return max(merits, default=None)
+
+
+def shuffled(graph, seed):
+    """The same graph, with its edges and its vertices in another order."""
+    rng = np.random.default_rng(seed)
+    order, names = rng.permutation(graph.n_edges), rng.permutation(graph.n_nodes)
+    return sr.Graph(
+        names[graph.edges[order]], weights=graph.weights[order], costs=graph.costs[order], fixed=graph.fixed[order]
+    )
