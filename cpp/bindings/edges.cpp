@@ -20,8 +20,11 @@ void define_problem(py::module_& module) {
         return without_gil([&] { return std::make_unique<Problem>(graph, objective, pairs); });
       }))
       .def("value",
-           [](const Problem& problem, const Array<double>& x) {
-             return without_gil([&] { return problem.value(as_vector(as_span(x))); });
+           [](const Problem& problem, const Array<double>& x, const Control& control) {
+             return without_gil([&] {
+               Monitor monitor(control);
+               return problem.value(as_vector(as_span(x)), monitor);
+             });
            })
       .def("cheapest_skeleton", [](const Problem& problem) {
         return to_array(without_gil([&] { return edges::cheapest_skeleton(problem); }));

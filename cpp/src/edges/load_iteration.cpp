@@ -21,11 +21,11 @@ constexpr double kLeastLoadShare = 1e-6;
 
 }  // namespace
 
-LoadIteration::LoadIteration(const Problem& problem, std::uint64_t seed)
+LoadIteration::LoadIteration(const Problem& problem, Monitor& monitor)
     : problem_(problem),
       factor_(problem.pattern),
-      eigenvalue_(problem.sparse_objective(exchange::Accuracy::kSearch)),
-      random_(seed),
+      eigenvalue_(problem.sparse_objective(exchange::Accuracy::kSearch, monitor)),
+      random_(monitor.seed()),
       loads_(Matrix::NullaryExpr(problem.graph.n_nodes, first_width(problem.graph.n_nodes),
                                  [this] { return random_.uniform() - 0.5; })) {
   loads_.rowwise() -= loads_.colwise().mean().eval();

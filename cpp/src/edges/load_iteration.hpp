@@ -19,8 +19,8 @@ namespace specround::edges {
 /// ever. Steps of 1 and 3 in turn are as fast on the slow modes and damp all, since |(1 - mu)(1 - 3 mu)| < 1.
 class LoadIteration {
  public:
-  /// Refers to the problem.
-  LoadIteration(const Problem& problem, std::uint64_t seed);
+  /// Refers to its arguments.
+  LoadIteration(const Problem& problem, Monitor& monitor);
 
   /// Moves P at an x that connects the graph. Returns the coefficients of the linear bound.
   Vector step(ConstVectorRef x);
@@ -28,7 +28,7 @@ class LoadIteration {
   /// From now on takes single iterations, which are slower but never overshoot. False if it already does.
   bool shorten_steps() { return std::exchange(long_step_, 1) > 1; }
 
-  /// 1 / lambda_2 at x, to about eight digits.
+  /// 1 / lambda_2 at x, to about eight digits; infinite after a stop.
   double loss(ConstVectorRef x) { return eigenvalue_->evaluate(problem_.conductances(x)); }
 
  private:

@@ -97,10 +97,11 @@ std::vector<double> Problem::conductances(ConstVectorRef x) const {
   return result;
 }
 
-std::unique_ptr<exchange::SparseObjective> Problem::sparse_objective(exchange::Accuracy accuracy, double goal) const {
+std::unique_ptr<exchange::SparseObjective> Problem::sparse_objective(exchange::Accuracy accuracy, Monitor& monitor,
+                                                                     double goal) const {
   switch (objective) {
     case EdgeObjective::kAlgebraicConnectivity:
-      return exchange::algebraic_connectivity(pattern, accuracy, goal);
+      return exchange::algebraic_connectivity(pattern, accuracy, goal, monitor);
     case EdgeObjective::kTotalResistance:
       return exchange::total_resistance(pattern);
     case EdgeObjective::kPairResistance:
@@ -111,12 +112,12 @@ std::unique_ptr<exchange::SparseObjective> Problem::sparse_objective(exchange::A
   throw std::invalid_argument("objective must be one of the values of EdgeObjective");
 }
 
-double Problem::value(ConstVectorRef x) const {
-  return to_value(sparse_objective(exchange::Accuracy::kFull)->evaluate(conductances(x)));
+double Problem::value(ConstVectorRef x, Monitor& monitor) const {
+  return to_value(sparse_objective(exchange::Accuracy::kFull, monitor)->evaluate(conductances(x)));
 }
 
-double Problem::loss(ConstVectorRef x, Vector& slopes) const {
-  const auto smooth = sparse_objective(exchange::Accuracy::kFull);
+double Problem::loss(ConstVectorRef x, Vector& slopes, Monitor& monitor) const {
+  const auto smooth = sparse_objective(exchange::Accuracy::kFull, monitor);
   const double result = smooth->evaluate(conductances(x));
   exchange::Linearisation at;
   Random unused(0);

@@ -35,17 +35,17 @@ class Problem {
   [[nodiscard]] std::vector<double> conductances(ConstVectorRef x) const;
 
   [[nodiscard]] std::unique_ptr<exchange::SparseObjective> sparse_objective(exchange::Accuracy accuracy,
-                                                                            double goal = 0) const;
+                                                                            Monitor& monitor, double goal = 0) const;
 
   /// From a loss to the objective in the caller's units, and back.
   [[nodiscard]] double to_value(double loss) const { return is_maximised() ? unit / loss : loss / unit; }
   [[nodiscard]] double to_loss(double value) const { return is_maximised() ? unit / value : value * unit; }
 
   /// The objective at any x, from scratch.
-  [[nodiscard]] double value(ConstVectorRef x) const;
+  [[nodiscard]] double value(ConstVectorRef x, Monitor& monitor) const;
 
   /// The loss, with the derivative of minus its logarithm in each x_e. Not for lambda_2, which has none.
-  [[nodiscard]] double loss(ConstVectorRef x, Vector& slopes) const;
+  [[nodiscard]] double loss(ConstVectorRef x, Vector& slopes, Monitor& monitor) const;
 
   EdgeObjective objective;
   double unit;  ///< The caller's weight that is 1 in `graph`.

@@ -37,12 +37,12 @@ class Reweighting {
   Reweighting(const Problem& problem, const Vector& free, const Allocator& allocate, Monitor& monitor)
       : problem_(problem), free_(free), allocate_(allocate), monitor_(monitor) {
     best_ = previous_ = y_ = allocate(free, Vector::Zero(free.size())).additions;
-    if (problem.objective == EdgeObjective::kAlgebraicConnectivity) loads_.emplace(problem, monitor.seed());
+    if (problem.objective == EdgeObjective::kAlgebraicConnectivity) loads_.emplace(problem, monitor);
   }
 
   Relaxation run(const RelaxationOptions& options) {
     if (y_ == free_) {  // No objective is the worse for another edge.
-      const double value = problem_.value(fixed_ + free_);
+      const double value = problem_.value(fixed_ + free_, monitor_);
       return {fixed_ + free_, value, value};
     }
     const double step_work = problem_.pattern.work() * (loads_ ? 1 : kInversionWork);
@@ -65,9 +65,9 @@ class Reweighting {
     double merit = 0;
     if (loads_) {
       scores = loads_->step(x);
-      if (wants_eigenvalue && !monitor_.should_stop()) merit = 1 / loads_->loss(x);
+      if (wants_eigenvalue) merit = 1 / loads_->loss(x);
     } else {
-      merit = 1 / problem_.loss(x, scores);
+      merit = 1 / problem_.loss(x, scores, monitor_);
       scores *= merit;
     }
     if (merit >= merit_) {

@@ -8,6 +8,7 @@
 #include "edges/skeletons.hpp"
 #include "edges/starts.hpp"
 #include "exchange/dense_backend.hpp"
+#include "exchange/ledger.hpp"
 #include "exchange/sparse/backend.hpp"
 #include "items/edges.hpp"
 #include "linalg/dense.hpp"
@@ -90,7 +91,7 @@ class Selector {
     const bool is_exhaustive = best.has_value();
     if (!is_exhaustive) best = search();
     if (best->counts.empty()) return std::nullopt;
-    const double value = problem_.value(as_weights(best->counts));
+    const double value = problem_.value(as_weights(best->counts), monitor_);
     return EdgeSelection{std::move(best->counts), value, best->violation == 0, is_exhaustive,
                          is_exhaustive ? value : bound_};
   }
@@ -99,7 +100,8 @@ class Selector {
   using Backend = std::unique_ptr<exchange::Backend>;
 
   [[nodiscard]] Backend sparse_backend(exchange::Accuracy accuracy, Index window) const {
-    return std::make_unique<exchange::SparseBackend>(problem_.graph, problem_.sparse_objective(accuracy, goal_),
+    return std::make_unique<exchange::SparseBackend>(problem_.graph,
+                                                     problem_.sparse_objective(accuracy, monitor_, goal_),
                                                      exchange::Windows(problem_.adjacency, plan_.interest, window));
   }
 
@@ -138,16 +140,27 @@ class Selector {
       if (found.violation > 0 || best.better_than(found)) return;
       monitor_.report({.stage = "improve", .value = problem_.to_value(found.value), .bound = bound_});
     };
+    Counts first = best.counts;
     const auto start = [&](Index walk, Random& random) {
-      return walk == 0 && !best.counts.empty() ? best.counts : starts(walk, random);
+      if (walk > 0) return starts(walk, random);
+      if (first.empty()) first = starts(walk, random);
+      return monitor_.is_overdue() ? Counts{} : first;
     };
     Solution found = exchange::search(make_backend, limits_, start, options, random_, monitor_);
+    if (found.counts.empty() && !first.empty() && monitor_.stopped()) found = unevaluated(std::move(first));
     for (int repair = 0; repair < kMostRepairs && needs_repair(found) && !monitor_.should_stop(); ++repair) {
       Solution next = exchange::improve(*make_backend(), limits_, found.counts, options.walk, random_, monitor_);
       if (!next.better_than(found)) break;
       found = std::move(next);
     }
     if (best.counts.empty() || found.better_than(best)) best = std::move(found);
+  }
+
+  /// A start is a valid answer, though a stop left no time to compare it with others.
+  [[nodiscard]] Solution unevaluated(Counts start) const {
+    exchange::Ledger ledger(limits_);
+    ledger.reset(start);
+    return {.counts = std::move(start), .violation = ledger.violation()};
   }
 
   /// Whether the design misses a row, or had budget tied up in dead ends, which it now gives back.

@@ -72,14 +72,15 @@ Counts Starts::operator()(Index walk, Random& random) const {
 }
 
 Counts Starts::best_of_all_kinds(Random& random) const {
-  const auto objective = problem_.sparse_objective(exchange::Accuracy::kSearch);
+  const auto objective = problem_.sparse_objective(exchange::Accuracy::kSearch, monitor_);
   Counts best;
   double least_loss = kInfinity;
   for (const Kind kind : kinds_) {
     if (!best.empty() && monitor_.should_stop()) break;
     if (kind.filling == Filling::kSpectral) continue;  // It overspends, so its value says little.
     Counts z = make(kind, 0, random);
-    const double loss = z.empty() ? kInfinity : objective->evaluate(problem_.conductances(as_weights(z)));
+    const double loss =
+        z.empty() || monitor_.is_overdue() ? kInfinity : objective->evaluate(problem_.conductances(as_weights(z)));
     if (!best.empty() && loss >= least_loss) continue;
     best = std::move(z);
     least_loss = loss;

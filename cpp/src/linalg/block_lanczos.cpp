@@ -106,7 +106,7 @@ RitzPairs dominant_eigenpairs(const SymmetricOperator& apply, Matrix start, cons
     Matrix residuals = subspace.residuals(width);
     const double worst = residuals.leftCols(std::min(options.n_wanted, width)).colwise().stableNorm().maxCoeff();
     converged = worst <= options.tolerance * std::abs(subspace.values()[0]);
-    if (converged || step >= options.max_steps) break;
+    if (converged || step >= options.max_steps || (options.gives_up && options.gives_up())) break;
     if (subspace.size() + width > capacity) subspace.restart(capacity / 3);
     // Residuals inside the subspace are rounding error: the subspace is invariant.
     converged = !subspace.extend(apply, std::move(residuals));

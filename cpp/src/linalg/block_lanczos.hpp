@@ -11,9 +11,10 @@ namespace specround {
 using SymmetricOperator = std::function<void(MatrixRef)>;
 
 struct LanczosOptions {
-  Index n_wanted = 1;       ///< How many of the leading pairs must converge.
-  double tolerance = 1e-6;  ///< On |A x - value x|, relative to the largest magnitude.
-  Index max_steps = 200;    ///< Applications of the operator.
+  Index n_wanted = 1;              ///< How many of the leading pairs must converge.
+  double tolerance = 1e-6;         ///< On |A x - value x|, relative to the largest magnitude.
+  Index max_steps = 200;           ///< Applications of the operator.
+  std::function<bool()> gives_up;  ///< If set, is asked after each step whether to end there.
 };
 
 struct RitzPairs {

@@ -26,7 +26,7 @@ class DenseRounder final : public Rounder {
   void fit(Counts& z, double budget) override { raise_within(fractional_, task_, budget, z); }
   Index balance(Counts& z) override { return balance_two_sided(fractional_, task_, z); }
 
-  Extremes certify(const Counts& z) override {
+  Extremes certify(const Counts& z, double /*goal*/) override {
     const auto& [items, x, map] = fractional_;
     const Vector weights = as_weights(z);
     const Vector values = eigenvalues(mapped_gram(items, map, weights, task_.monitor));

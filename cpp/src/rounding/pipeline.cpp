@@ -76,11 +76,12 @@ Sample round_and_improve(Rounder& rounder, const RoundingTask& task, const Round
 }
 
 // The eigenvalues also lie between the least and the greatest z_i / x_i, which no rounding error can change.
-Extremes certify(Rounder& rounder, const Vector& x, const Counts& z) {
+Extremes certify(Rounder& rounder, const Vector& x, const Counts& z, double goal = 0) {
   if (rounder.rank() == 0) return {};
   const std::vector<Index> support = support_of(x);
   const Vector ratios = as_weights(z)(support).cwiseQuotient(x(support));
-  const auto [lower, upper] = rounder.certify(z);
+  if (ratios.minCoeff() == ratios.maxCoeff()) return {.lower = ratios[0], .upper = ratios[0]};
+  const auto [lower, upper] = rounder.certify(z, goal);
   const auto clamp = [&](double value) { return std::clamp(value, ratios.minCoeff(), ratios.maxCoeff()); };
   return {.lower = clamp(lower), .upper = clamp(upper)};
 }
@@ -91,7 +92,7 @@ Rounding run(Rounder& rounder, const RoundingTask& task, const RoundingOptions& 
   Sample sample = round_and_improve(rounder, task, options);
 
   task.monitor.report({.stage = "certify"});
-  Extremes extremes = certify(rounder, task.x, sample.z);
+  Extremes extremes = certify(rounder, task.x, sample.z, guaranteed_lower(options));
   if (!(extremes.lower >= guaranteed_lower(options) - kCertificateSlack)) {
     sample.z = round_up(task.x);
     extremes = certify(rounder, task.x, sample.z);

@@ -32,8 +32,9 @@ class Rounder {
   /// Lowers the two-sided error, and returns the number of moves.
   virtual Index balance(Counts& z) = 0;
 
-  /// Computed from the inputs and z alone. The rank must not be zero.
-  virtual Extremes certify(const Counts& z) = 0;
+  /// Computed from the inputs and z alone. The rank must not be zero. After a stop the two may only enclose the
+  /// spectrum, and then `goal` is tried as the lower one.
+  virtual Extremes certify(const Counts& z, double goal) = 0;
 };
 
 /// Both refer to their arguments.

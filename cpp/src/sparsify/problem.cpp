@@ -14,6 +14,8 @@ namespace {
 constexpr Index kMostDenseNodes = 200;
 /// Enough for an error of 1e-6 even where the spectrum has no gap, as on a long cycle.
 constexpr Index kMostLanczosSteps = 2000;
+/// From a random start, this many steps on E^2 come within a hundredth or two of the norm.
+constexpr Index kLeastLanczosSteps = 20;
 
 /// The vertices that have edges, component by component.
 std::vector<Index> breadth_first_order(const Adjacency& adjacency) {
@@ -99,13 +101,16 @@ double discrepancy_norm(const Problem& problem, const Mask& kept, double toleran
   // A good sparsifier has the two ends of its spectrum nearly level. Squaring E makes them one end, so that the
   // iteration cannot settle on the lesser.
   Vector image(graph.n_nodes);
+  Index n_steps = 0;
   const auto apply_square = [&](MatrixRef x) {
-    monitor.should_stop();
+    ++n_steps;
     multiply(x.col(0), image);
     multiply(image, x.col(0));
   };
   const Matrix start = Matrix::NullaryExpr(graph.n_nodes, 1, [&] { return random.normal(); });
-  const auto pairs = dominant_eigenpairs(apply_square, start, {.tolerance = tolerance, .max_steps = kMostLanczosSteps});
+  const auto gives_up = [&] { return monitor.is_overdue() && n_steps >= kLeastLanczosSteps; };
+  const auto pairs = dominant_eigenpairs(
+      apply_square, start, {.tolerance = tolerance, .max_steps = kMostLanczosSteps, .gives_up = gives_up});
   return std::sqrt(std::abs(pairs.values[0]));
 }
 

@@ -28,7 +28,7 @@ Problem make_problem(const Graph& graph, Index n_kept);
 
 Matrix dense_discrepancy(const Problem& problem, const Mask& kept);
 
-/// |E|, for a large graph by Lanczos iteration to that relative residual. A stop does not end it, but Ctrl-C does.
+/// |E|, for a large graph by Lanczos iteration to that relative residual. Once a stop is overdue, two digits must do.
 double discrepancy_norm(const Problem& problem, const Mask& kept, double tolerance, Random& random, Monitor& monitor);
 
 }  // namespace specround::sparsifier

@@ -50,6 +50,11 @@ class EdgeSelection:
         """The value with this merit, or the reverse. Merit is the value if higher is better, else its reciprocal."""
         return merit if self.maximises else 1 / merit if merit else math.inf
 
+    def value_at(self, x: Floats | Mask, run: Run) -> float:
+        """The objective at any shares, fixed edges included. A stop does not end it, but Ctrl-C does."""
+        with run.control() as control:
+            return self.model.value(x, control)
+
     def cost(self, z: Integers | Mask) -> float:
         """The cost of the chosen edges."""
         return math.fsum(self.costs[z > 0])

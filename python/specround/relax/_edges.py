@@ -74,7 +74,7 @@ def edges(
         problem = as_edge_selection(graph, budget, objective=objective, pairs=pairs, constraints=constraints)
         if problem.budget == 0:
             problem.skeleton(run)
-        return _without_traces(problem, relax_edges(problem, tol, _MOST_STEPS, run), tol)
+        return _without_traces(problem, relax_edges(problem, tol, _MOST_STEPS, run), tol, run)
 
 
 def relax_edges(problem: EdgeSelection, tol: float, most_steps: float, run: Run) -> Relaxation:
@@ -83,7 +83,7 @@ def relax_edges(problem: EdgeSelection, tol: float, most_steps: float, run: Run)
     free = problem.free & ((problem.costs == 0) | (problem.budget > 0))
     polytope = additions(fixed, free.astype(float), problem.costs, problem.budget, problem.rows, run)
     if not free.any() or (problem.affords(problem.cost(free)) and not problem.rows.violations(fixed + polytope.upper)):
-        value = problem.model.value(fixed | free)  # No objective is the worse for another edge.
+        value = problem.value_at(fixed | free, run)  # No objective is the worse for another edge.
         return Relaxation(fixed + polytope.upper, value, value)
 
     found = []
@@ -110,22 +110,22 @@ def _reweight(problem: EdgeSelection, polytope: Polytope, tol: float, most_steps
     limits = polytope.upper, polytope.costs, polytope.budget, allocate if len(polytope.rows) else None
     with run.control() as control:
         x, bound = kernel.relax(problem.model, *limits, tol, most_steps, control)
-    return Relaxation(x, problem.model.value(x), bound)
+    return Relaxation(x, problem.value_at(x, run), bound)
 
 
-def _without_traces(problem: EdgeSelection, relaxation: Relaxation, tol: float) -> Relaxation:
+def _without_traces(problem: EdgeSelection, relaxation: Relaxation, tol: float, run: Run) -> Relaxation:
     """Drops the slight shares that the solvers keep on unused edges, for a rounding might have to buy each in full."""
     merit, most = problem.value_of(relaxation.value), problem.value_of(relaxation.bound)
     least = (1 - tol) * (most if _is_within(problem, relaxation, tol) else merit)
     added = relaxation.x - problem.graph.fixed
     for trace in _TRACES:
         kept = np.where(added < trace * added.max(), 0.0, added)
-        if np.array_equal(kept, added):
+        if np.array_equal(kept, added) or run.should_stop():
             break
         if len(problem.rows) == 0:
             kept = fill(kept, problem.costs, problem.budget, (kept > 0).astype(float), slack=1e-12)
         x: Floats = kept + problem.graph.fixed
-        value = problem.model.value(x)
+        value = problem.value_at(x, run)
         if problem.value_of(value) >= least and not problem.rows.violations(x):
             return Relaxation(x, value, problem.value_of(max(most, problem.value_of(value))))
     return relaxation
@@ -153,7 +153,7 @@ def _solve_densely(problem: EdgeSelection, polytope: Polytope, tol: float, run: 
     base = items.matrix(graph.fixed.astype(float))
     solution = maximise(_piece(problem, items), items, polytope, base=base, tol=tol, stop=stop)
     x = graph.fixed + solution.x
-    return Relaxation(x, problem.model.value(x), problem.value_of(unit * solution.bound))
+    return Relaxation(x, problem.value_at(x, run), problem.value_of(unit * solution.bound))
 
 
 def _piece(problem: EdgeSelection, items: Edges) -> Piece:

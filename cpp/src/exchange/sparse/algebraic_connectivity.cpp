@@ -34,16 +34,20 @@ constexpr Index kBlock = 4;
 
 class AlgebraicConnectivity final : public SparseObjective {
  public:
-  AlgebraicConnectivity(const Elimination& pattern, Accuracy accuracy, double goal)
-      : n_(pattern.n), accuracy_(accuracy), goal_(goal), factor_(pattern) {}
+  AlgebraicConnectivity(const Elimination& pattern, Accuracy accuracy, double goal, Monitor& monitor)
+      : n_(pattern.n), accuracy_(accuracy), goal_(goal), monitor_(monitor), factor_(pattern) {}
 
   double evaluate(std::span<const double> conductances) override {
+    if (gives_up()) return kInfinity;
     conductances_.assign(conductances.begin(), conductances.end());
     factor_.factor({conductances_});
     if (factor_.n_grounded() != 1) return kInfinity;
     prepare_start();
     double shift = 0;
-    for (int round = 0; round < kMostShifts && !iterate(shift); ++round) shift = factor_nearer(shift);
+    for (int round = 0; round < kMostShifts && !iterate(shift); ++round) {
+      if (gives_up()) return kInfinity;
+      shift = factor_nearer(shift);
+    }
     return 1 / lambda_;
   }
 
@@ -64,6 +68,8 @@ class AlgebraicConnectivity final : public SparseObjective {
   }
 
  private:
+  bool gives_up() { return monitor_.is_overdue() && accuracy_ == Accuracy::kSearch; }
+
   /// The last design's eigenvectors, and at least one random vector in case they miss this design's.
   void prepare_start() {
     const Index width = n_ <= kWholeSpace ? n_ : kBlock;
@@ -84,8 +90,9 @@ class AlgebraicConnectivity final : public SparseObjective {
     const double tolerance = accuracy_ == Accuracy::kFull ? kFullTolerance : kSearchTolerance;
     // A relative error in 1 / (lambda - shift) is a smaller one in lambda.
     const double allowance = shift > 0 ? lambda_ / (lambda_ - shift) : 1;
-    RitzPairs pairs = dominant_eigenpairs([this](MatrixRef x) { apply_inverse(x); }, std::move(vectors_),
-                                          {.tolerance = tolerance * allowance, .max_steps = kStepsPerShift});
+    RitzPairs pairs = dominant_eigenpairs(
+        [this](MatrixRef x) { apply_inverse(x); }, std::move(vectors_),
+        {.tolerance = tolerance * allowance, .max_steps = kStepsPerShift, .gives_up = [this] { return gives_up(); }});
     vectors_ = std::move(pairs.vectors);
     lambda_ = shift + (1 / pairs.values[0]);
     return pairs.converged;
@@ -107,6 +114,7 @@ class AlgebraicConnectivity final : public SparseObjective {
   Index n_;
   Accuracy accuracy_;
   double goal_;
+  Monitor& monitor_;
   LaplacianFactor factor_;
   Random random_{0};
   std::vector<double> conductances_;
@@ -116,8 +124,9 @@ class AlgebraicConnectivity final : public SparseObjective {
 
 }  // namespace
 
-std::unique_ptr<SparseObjective> algebraic_connectivity(const Elimination& pattern, Accuracy accuracy, double goal) {
-  return std::make_unique<AlgebraicConnectivity>(pattern, accuracy, goal);
+std::unique_ptr<SparseObjective> algebraic_connectivity(const Elimination& pattern, Accuracy accuracy, double goal,
+                                                        Monitor& monitor) {
+  return std::make_unique<AlgebraicConnectivity>(pattern, accuracy, goal, monitor);
 }
 
 }  // namespace specround::exchange

@@ -6,6 +6,7 @@
 
 #include "items/items.hpp"
 #include "linalg/laplacian_factor.hpp"
+#include "support/monitor.hpp"
 #include "support/random.hpp"
 
 namespace specround::exchange {
@@ -49,7 +50,10 @@ std::unique_ptr<SparseObjective> pair_resistance(const Elimination& pattern, Ind
 /// How an eigenvalue is found: warm-started and to about eight digits, or afresh and to rounding error.
 enum class Accuracy : char { kSearch, kFull };
 
-/// 1 / lambda_2. `goal` is the least value that can be hoped for, or 0.
-std::unique_ptr<SparseObjective> algebraic_connectivity(const Elimination& pattern, Accuracy accuracy, double goal);
+/// 1 / lambda_2. `goal` is the least value that can be hoped for, or 0. An eigenvalue takes many solves, and the
+/// monitor is polled between them: after a stop, a search gets an infinite value in place of one that it cannot wait
+/// for.
+std::unique_ptr<SparseObjective> algebraic_connectivity(const Elimination& pattern, Accuracy accuracy, double goal,
+                                                        Monitor& monitor);
 
 }  // namespace specround::exchange

@@ -79,6 +79,7 @@ Index balance_in_batches(const Graph& graph, Pencil& pencil, const RoundingTask&
       task.monitor.report({.stage = "improve", .value = error});
     }
 
+    if (task.monitor.should_stop()) return n_moves;
     const double width = ((1 + kBatchMargin) * error) + (2 * kErrorTolerance);
     const auto before = potential_at(pencil, task.x, current, width);
     for (;; share /= 2) {

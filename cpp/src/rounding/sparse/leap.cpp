@@ -18,6 +18,7 @@ constexpr Index kLeapsWithRemovals = 200;
 }  // namespace
 
 Sample leap(const Graph& graph, const Vector& y, const RoundingTask& task) {
+  if (task.monitor.should_stop()) return {.z = round_up(y)};
   Sample sample{.z = sample_independently(y, task.random)};
   Pencil pencil(graph, y, task.monitor);
   const double goal = task.options.goal();
@@ -27,12 +28,15 @@ Sample leap(const Graph& graph, const Vector& y, const RoundingTask& task) {
   double floor = 0;  // Within a gap of the least eigenvalue.
   for (Index n_leaps = 0; !task.monitor.should_stop(); ++n_leaps) {
     const Vector z = as_weights(sample.z);
-    for (double next = std::min(goal, floor + gap_at(floor)); pencil.factor(z, next);) {
+    for (double next = std::min(goal, floor + gap_at(floor)); !task.monitor.is_overdue() && pencil.factor(z, next);) {
       if (next == goal) return sample;
       floor = next;
       next = std::min(goal, floor + gap_at(floor));
     }
-    while (!pencil.factor(z, floor - gap_at(floor)) && floor > 0) floor = std::max(0.0, floor - gap_at(floor));
+    while (!task.monitor.should_stop() && !pencil.factor(z, floor - gap_at(floor)) && floor > 0) {
+      floor = std::max(0.0, floor - gap_at(floor));
+    }
+    if (task.monitor.stopped()) break;
 
     const double duration = kLeap * gap_at(floor);
     const Vector scores = 2 * pencil.forms();

@@ -92,6 +92,7 @@ double Pencil::least_eigenvalue(const Vector& z, double floor, double tolerance,
   double high = z(edges_).cwiseQuotient(x_).maxCoeff();
   const auto resolution = [&] { return tolerance * std::max(1.0, std::abs(high)); };
   for (double shift = floor - (kBoldStep * std::max(1.0, std::abs(floor))); high - low > resolution();) {
+    if (monitor_.is_overdue()) return low;
     if (factor(z, shift)) {
       low = std::max(low, shift);
       high = std::max(low, std::min(high, inverse_iteration(z, potentials)));

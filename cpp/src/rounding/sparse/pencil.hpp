@@ -37,7 +37,7 @@ class Pencil {
 
   /// The least eigenvalue of L_z relative to L_x, to the given share of the larger of its size and 1. The floor must
   /// not be above it. The result is an upper estimate, and a factorisation has shown that the truth is within the
-  /// tolerance.
+  /// tolerance. Once a stop is overdue, it is the greatest shift shown to lie below.
   double least_eigenvalue(const Vector& z, double floor, double tolerance, Random& random);
 
  private:

@@ -48,7 +48,7 @@ std::vector<Index> ascending(std::vector<std::pair<double, Index>> ranked, Rando
 
 void prune(Pencil& pencil, const RoundingTask& task, const Counts& kept, double shift, double budget, Counts& z) {
   Vector weights = as_weights(z);
-  if (!pencil.factor(weights, shift)) return;
+  if (task.monitor.should_stop() || !pencil.factor(weights, shift)) return;
   Vector forms = pencil.forms();
   double share = kBatchShare;
   for (double least_batch = 0; task.cost(z) > budget && !task.monitor.should_stop();) {

@@ -26,6 +26,7 @@ class SparseRounder final : public Rounder {
   }
 
   void polish(Counts& z, double goal) override {
+    if (task_.monitor.should_stop()) return;
     // At a goal of 1, the edges with x = 1 cancel from both sides, and would leave the matrix singular.
     Pencil pencil(graph_, (task_.x.array() * goal == 1).select(0, task_.x), task_.monitor);
     prune(pencil, task_, task_.kept_within(kInfinity), goal, 0, z);
@@ -49,11 +50,14 @@ class SparseRounder final : public Rounder {
 
   Index balance(Counts& z) override { return pencil_.rank() > 0 ? balance_in_batches(graph_, pencil_, task_, z) : 0; }
 
-  Extremes certify(const Counts& z) override {
+  Extremes certify(const Counts& z, double goal) override {
     const Vector weights = as_weights(z);
     const std::vector<Index> chosen = support_of(weights);
     const double ceiling = chosen.empty() ? 0 : 1 / task_.x(chosen).minCoeff();
-    return {.lower = pencil_.least_eigenvalue(weights, 0, kCertificateTolerance, task_.random),
+    double lower = pencil_.least_eigenvalue(weights, 0, kCertificateTolerance, task_.random);
+    const double shift = goal - kCertificateTolerance;
+    if (task_.monitor.stopped() && lower < shift && pencil_.factor(weights, shift)) lower = shift;
+    return {.lower = lower,
             .upper = -pencil_.least_eigenvalue(-weights, -ceiling, kCertificateTolerance, task_.random)};
   }
 
