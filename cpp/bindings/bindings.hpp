@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "specround/types.hpp"
+#include "linalg/matrix.hpp"
 
 namespace specround::bindings {
 
@@ -34,6 +34,9 @@ template <class T>
 Array<T> to_array(const std::vector<T>& values) {
   return Array<T>(std::ssize(values), values.data());
 }
+
+inline Vector to_eigen(const Array<double>& array) { return as_vector(as_span(array)); }
+inline Array<double> to_array(const Vector& values) { return Array<double>(values.size(), values.data()); }
 
 /// Runs the call with the GIL released.
 template <class Call>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bindings.hpp"
-#include "specround/constraints.hpp"
+#include "convex/first_guess.hpp"
 
 namespace specround::bindings {
 
@@ -13,6 +13,36 @@ inline LinearConstraints to_constraints(const py::handle& rows) {
           .starts = to_vector(columns.attr("indptr").cast<Array<Index>>()),
           .rows = to_vector(columns.attr("indices").cast<Array<Index>>()),
           .coefficients = to_vector(columns.attr("data").cast<Array<double>>())};
+}
+
+/// The same, with the array `leeway`.
+inline convex::LinearRows to_rows(const py::handle& given, Index n_items) {
+  convex::LinearRows rows(to_constraints(given), n_items);
+  rows.leeway = to_eigen(given.attr("leeway").cast<Array<double>>());
+  return rows;
+}
+
+/// From an object with `upper`, `costs` and `budget`.
+inline convex::Knapsack to_knapsack(const py::handle& polytope) {
+  return {.upper = to_eigen(polytope.attr("upper").cast<Array<double>>()),
+          .costs = to_eigen(polytope.attr("costs").cast<Array<double>>()),
+          .budget = polytope.attr("budget").cast<double>()};
+}
+
+/// The same, with `rows`.
+inline convex::Region to_region(const py::handle& polytope) {
+  convex::Region region{.knapsack = to_knapsack(polytope)};
+  region.rows = to_rows(polytope.attr("rows"), region.knapsack.upper.size());
+  return region;
+}
+
+/// From None or a function of the gains, to which the result refers.
+inline convex::Hint to_hint(const py::object& hint) {
+  if (hint.is_none()) return {};
+  return [&hint](const Vector& gains) {
+    const py::gil_scoped_acquire acquired;
+    return to_eigen(hint(to_array(gains)).cast<Array<double>>());
+  };
 }
 
 }  // namespace specround::bindings

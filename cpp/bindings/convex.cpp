@@ -1,83 +1,105 @@
+#include <pybind11/functional.h>
 #include <pybind11/stl.h>
 
 #include <utility>
-#include <vector>
 
 #include "bindings.hpp"
-#include "convex/path.hpp"
+#include "constraints.hpp"
+#include "experiment/relax.hpp"
+#include "items/edges.hpp"
+#include "items/ranking.hpp"
+#include "linalg/dense.hpp"
+#include "objectives/objectives.hpp"
 
 namespace specround::bindings {
 namespace {
 
-using convex::Path;
-using convex::Restricted;
-using convex::SmoothPiece;
-using Doubles = Array<double>;
+using convex::Status;
 
-// NumPy's rows are Eigen's columns.
-Matrix to_columns(const Doubles& rows) { return Eigen::Map<const Matrix>(rows.data(), rows.shape(1), rows.shape(0)); }
-Doubles to_rows(const Matrix& columns) { return Doubles({columns.cols(), columns.rows()}, columns.data()); }
-Vector to_eigen(const Doubles& values) { return as_vector(as_span(values)); }
-Doubles to_numpy(const Vector& values) { return Doubles(values.size(), values.data()); }
+/// A piece, with what it refers to.
+struct Requirement {
+  std::shared_ptr<const convex::Piece> piece;
+  std::shared_ptr<const Graph> pairs;
+  std::shared_ptr<const Edges> probes;
+};
 
-std::vector<Matrix> to_factors(const std::vector<Doubles>& arrays) {
-  std::vector<Matrix> factors;
-  factors.reserve(arrays.size());
-  for (const Doubles& array : arrays) factors.emplace_back(to_columns(array).transpose());
-  return factors;
+Matrix root_of(const Array<double>& symmetric) {
+  return semidefinite_root(Eigen::Map<const Matrix>(symmetric.data(), symmetric.shape(0), symmetric.shape(1)));
 }
 
-Restricted to_restricted(const py::object& problem) {
-  const auto array = [&](const char* name) { return problem.attr(name).cast<Doubles>(); };
-  return {.items = to_columns(array("items")),
-          .base = to_columns(array("base")),
-          .rest = to_columns(array("rest")),
-          .costs = to_eigen(array("costs")),
-          .upper = to_eigen(array("upper")),
-          .sides = to_columns(array("sides")),
-          .limits = to_eigen(array("limits")),
-          .n_equalities = problem.attr("n_equalities").cast<Index>(),
-          .smooth = problem.attr("smooth").cast<std::vector<SmoothPiece>>(),
-          .cones = to_factors(problem.attr("cones").cast<std::vector<Doubles>>()),
-          .floor = problem.attr("floor").cast<double>(),
-          .unit = problem.attr("unit").cast<double>()};
+Requirement worst_resistance(const Graph& given) {
+  const auto pairs = std::make_shared<Graph>(given);
+  const auto probes = std::make_shared<Edges>(*pairs);
+  return {objectives::worst_variance(*probes), pairs, probes};
 }
 
-Path open_path(const py::object& problem, const Doubles& x, const Doubles& scalars, const std::vector<Doubles>& cones,
-               double margin, double cost_in_hand) {
-  Restricted restricted = to_restricted(problem);
-  Vector start = to_eigen(x);
-  const convex::Multipliers guess{.scalars = to_eigen(scalars), .cones = to_factors(cones)};
-  return without_gil([&] { return Path(std::move(restricted), std::move(start), guess, margin, cost_in_hand); });
-}
-
-py::tuple multipliers(const Path& path) {
-  const convex::Multipliers multipliers = path.multipliers();
-  py::list cones;
-  for (const Matrix& factor : multipliers.cones) cones.append(to_rows(factor.transpose()));
-  return py::make_tuple(to_numpy(multipliers.scalars), cones);
-}
-
-py::tuple cut(const Path& path) {
-  const convex::Cut cut = path.cut();
-  return py::make_tuple(to_rows(cut.factor.transpose()), cut.weight);
+convex::Relaxation solve(const Graph& graph, const std::vector<Requirement>& requirements, const py::handle& polytope,
+                         bool minimises_cost, double tol, const py::object& hint, const py::object& separate,
+                         const std::function<bool(double, double)>& stop, const Control& control) {
+  const Edges items(graph);
+  convex::Statement statement{.items = &items,
+                              .base = items.gram(as_weights(Counts(graph.fixed.begin(), graph.fixed.end()))),
+                              .region = to_region(polytope),
+                              .minimises_cost = minimises_cost};
+  for (const Requirement& requirement : requirements) statement.pieces.push_back(requirement.piece);
+  convex::Options options{.tol = tol, .hint = to_hint(hint), .stop = stop};
+  if (!separate.is_none()) {
+    options.separate = [&](const Vector& x) {
+      const py::gil_scoped_acquire acquired;
+      return to_rows(separate(to_array(x)), x.size());
+    };
+  }
+  return without_gil([&] {
+    Monitor monitor(control);
+    return convex::solve(std::move(statement), options, monitor);
+  });
 }
 
 void define_convex(py::module_& module) {
-  py::register_exception<convex::Breakdown>(module, "Breakdown", PyExc_ArithmeticError);
-  const py::class_<SmoothPiece> smooth_piece(module, "SmoothPiece");
-  module.def("determinant", &convex::determinant);
-  module.def("trace", [](const Doubles& root) { return convex::trace(to_columns(root).transpose()); });
-  module.def("variances", [](const Doubles& probes) { return convex::variances(to_columns(probes)); });
+  const py::class_<Requirement> requirement(module, "Requirement");
+  module.def("determinant", [] { return Requirement{objectives::determinant()}; });
+  module.def("trace", [](const Array<double>& weight) { return Requirement{objectives::trace(root_of(weight))}; });
+  module.def("dominance",
+             [](const Array<double>& of) { return Requirement{objectives::least_eigenvalue(root_of(of))}; });
+  module.def("worst_resistance", &worst_resistance);
 
-  py::class_<Path>(module, "Path")
-      .def(py::init(&open_path))
-      .def("step", &Path::step, py::call_guard<py::gil_scoped_release>())
-      .def_property_readonly("x", [](const Path& path) { return to_numpy(path.x()); })
-      .def_property_readonly("objective", &Path::objective)
-      .def_property_readonly("error", &Path::error)
-      .def("multipliers", &multipliers)
-      .def("cut", &cut);
+  py::class_<convex::Relaxation>(module, "Solution")
+      .def_property_readonly("x", [](const convex::Relaxation& found) { return to_array(found.x); })
+      .def_readonly("value", &convex::Relaxation::value)
+      .def_readonly("bound", &convex::Relaxation::bound)
+      .def_readonly("violation", &convex::Relaxation::violation)
+      .def_property_readonly("is_stalled",
+                             [](const convex::Relaxation& found) { return found.status == Status::kStalled; })
+      .def_property_readonly("is_infeasible",
+                             [](const convex::Relaxation& found) { return found.status == Status::kInfeasible; })
+      .def_property_readonly("reduced_costs",
+                             [](const convex::Relaxation& found) { return to_array(found.reduced_costs); })
+      .def_property_readonly("multipliers",
+                             [](const convex::Relaxation& found) { return to_array(found.multipliers); });
+  module.def("solve", &solve);
+
+  module.attr("ROUNDING") = convex::kRounding;
+  module.def("pack", [](const py::handle& polytope, const Array<double>& scores) {
+    return to_array(to_knapsack(polytope).pack(to_eigen(scores)));
+  });
+  module.def("most_packed", [](const py::handle& polytope, const Array<double>& scores) {
+    return to_knapsack(polytope).most(to_eigen(scores));
+  });
+  module.def("fill", [](const py::handle& polytope, const Array<double>& shares) {
+    return to_array(to_knapsack(polytope).fill(to_eigen(shares), 1e-12));
+  });
+  module.def("largest",
+             [](const Array<double>& keys, Index count) { return to_array(largest(as_vector(as_span(keys)), count)); });
+
+  module.def("relax_experiment", [](const experiment::Model& model, const py::handle& polytope, double tol,
+                                    double ample, const py::object& hint, const Control& control) {
+    convex::Region region = to_region(polytope);
+    const convex::Options options{.tol = tol, .ample_work = ample, .hint = to_hint(hint)};
+    return without_gil([&] {
+      Monitor monitor(control);
+      return experiment::relax(model, std::move(region), options, monitor);
+    });
+  });
 }
 
 const Submodule convex_submodule("convex", define_convex);

@@ -5,17 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from specround._convex import (
-    Determinant,
-    Dominance,
-    Edges,
-    Polytope,
-    Rows,
-    Trace,
-    Variances,
-    maximise,
-    minimise_cost,
-)
+from specround._base.run import Run
+from specround._convex import Grounded, Polytope, Rows
+from specround._core import convex as kernel
 
 N = 22  # More edges than the first working set holds.
 ENDS = np.column_stack(np.triu_indices(N, 1))
@@ -23,104 +15,109 @@ INCIDENCE = np.eye(N)[ENDS[:, 0]] - np.eye(N)[ENDS[:, 1]]
 POINTS = np.random.default_rng(0).random((N, 2))
 LENGTHS = np.linalg.norm(INCIDENCE @ POINTS, axis=1)
 WEIGHTS = np.random.default_rng(1).uniform(0.5, 2, len(ENDS))
-BOX = Polytope(np.ones(len(ENDS)))
+GROUNDED = Grounded(N)
+CENTRING, PLAIN, WEIGHTED = GROUNDED.centring(), GROUNDED.graph(ENDS), GROUNDED.graph(ENDS, WEIGHTS)
 
 
-def test_edges_act_as_their_dense_vectors():
-    rng = np.random.default_rng(2)
-    ends, weights = np.array([[0, 1], [2, 1], [1, 2], [3, 3], [3, 4]]), rng.random(5)
-    vectors = ((np.eye(5)[ends[:, 0]] - np.eye(5)[ends[:, 1]]) * np.sqrt(weights)[:, None])[:, [0, 2, 3]]
-    edges, x, factor = Edges(5, ends, weights, grounded=[1, 4]), rng.normal(size=5), rng.normal(size=(3, 2))
-    assert edges.dense(np.arange(5)) == pytest.approx(vectors)
-    assert edges.matrix(x) == pytest.approx(vectors.T * x @ vectors)
-    assert edges.forms(factor) == pytest.approx(np.square(vectors @ factor).sum(axis=1))
+def solve(graph, pieces, polytope, minimises_cost, tol=1e-4, separate=None, stop=lambda value, bound: False):
+    with Run() as run, run.control() as control:
+        return kernel.solve(graph, pieces, polytope, minimises_cost, tol, None, separate, stop, control)
+
+
+def minimise_cost(pieces, graph, rows=None, **options):
+    return solve(graph, pieces, Polytope(np.ones(len(ENDS)), LENGTHS, rows=rows), True, **options)
+
+
+def assert_converged(solution, tol=1e-4):
+    assert not solution.is_stalled
+    assert solution.violation <= tol / 100
+    assert solution.value == pytest.approx(solution.bound, rel=tol)
 
 
 @pytest.mark.parametrize("objective", ["lambda_2", "resistance", "trees"])
 def test_an_even_spread_is_best_on_a_complete_graph(objective):
     n, budget = 60, 120
-    edges = Edges(n, np.column_stack(np.triu_indices(n, 1)))
-    eigenvalue = n * budget / len(edges)
+    grounded, ends = Grounded(n), np.column_stack(np.triu_indices(n, 1))
+    eigenvalue = n * budget / len(ends)
     piece, expected = {
-        "lambda_2": (Dominance(edges.centring()), eigenvalue),
-        "resistance": (Trace(edges.centring()), eigenvalue / (n - 1)),
-        "trees": (Determinant(), eigenvalue / n ** (1 / (n - 1))),
+        "lambda_2": (kernel.dominance(grounded.centring()), eigenvalue),
+        "resistance": (kernel.trace(grounded.centring()), eigenvalue / (n - 1)),
+        "trees": (kernel.determinant(), eigenvalue / n ** (1 / (n - 1))),
     }[objective]
-    solution = maximise(piece, edges, Polytope(np.ones(len(edges)), np.ones(len(edges)), budget))
-    assert solution.status == "converged"
+    solution = solve(grounded.graph(ends), [piece], Polytope(np.ones(len(ends)), np.ones(len(ends)), budget), False)
+    assert_converged(solution)
     assert solution.value <= expected * (1 + 1e-12) <= solution.bound * (1 + 2e-12)
 
 
 @pytest.mark.parametrize("names", ["lambda_2", "total", "pairs", "ring", "lambda_2 total pairs ring"])
 def test_least_costs_agree_with_cvxpy(names):
     cp = pytest.importorskip("cvxpy")
-    edges, x = Edges(N, ENDS, WEIGHTS), cp.Variable(len(ENDS))
+    x = cp.Variable(len(ENDS))
     laplacian, centring = INCIDENCE.T @ cp.diag(cp.multiply(WEIGHTS, x)) @ INCIDENCE, np.eye(N) - 1 / N
     steps, pairs = np.eye(N) - np.roll(np.eye(N), 1, axis=1), [5, 77, 150]
     requirements = {
-        "lambda_2": (Dominance(0.8 * edges.centring()), [(laplacian - 0.8 * centring)[1:, 1:] >> 0]),
-        "total": (Trace(edges.centring() / 9), [cp.matrix_frac(centring, laplacian + 1 / N) <= 9]),
+        "lambda_2": (kernel.dominance(0.8 * CENTRING), [(laplacian - 0.8 * centring)[1:, 1:] >> 0]),
+        "total": (kernel.trace(CENTRING / 9), [cp.matrix_frac(centring, laplacian + 1 / N) <= 9]),
         "pairs": (
-            Variances(edges.between(ENDS[pairs]), 0.6),
+            kernel.worst_resistance(GROUNDED.graph(ENDS[pairs], 1 / 0.6)),
             [cp.matrix_frac(INCIDENCE[pair], laplacian + 1 / N) <= 0.6 for pair in pairs],
         ),
-        "ring": (Dominance(edges.reduce(steps.T @ steps) / 2), [(laplacian - steps.T @ steps / 2)[1:, 1:] >> 0]),
+        "ring": (
+            kernel.dominance(GROUNDED.reduce(steps.T @ steps) / 2),
+            [(laplacian - steps.T @ steps / 2)[1:, 1:] >> 0],
+        ),
     }
     pieces, limits = zip(*(requirements[name] for name in names.split()), strict=True)
     degrees = np.abs(INCIDENCE).T
     limits = [x >= 0, x <= 1, degrees @ x >= 2, degrees @ x <= 4, *itertools.chain(*limits)]
     expected = cp.Problem(cp.Minimize(LENGTHS @ x), limits).solve(solver="CLARABEL")
 
-    solution = minimise_cost(pieces, edges, LENGTHS, Polytope(BOX.upper, rows=Rows(degrees, 2, 4)), tol=1e-5)
-    assert solution.status == "converged"
+    solution = minimise_cost(pieces, WEIGHTED, Rows(degrees, 2, 4), tol=1e-5)
+    assert_converged(solution, 1e-5)
     assert solution.value == pytest.approx(expected, rel=3e-5)
     assert solution.bound <= expected * (1 + 1e-6)
 
 
 def test_a_limit_on_all_pairs_holds_for_every_pair():
-    edges = Edges(N, ENDS, WEIGHTS)
-    solution = minimise_cost([Variances(edges.between(ENDS), 1.5)], edges, LENGTHS, BOX)
+    solution = minimise_cost([kernel.worst_resistance(GROUNDED.graph(ENDS, 1 / 1.5))], WEIGHTED)
     inverse = np.linalg.pinv(INCIDENCE.T * (WEIGHTS * solution.x) @ INCIDENCE)
-    assert solution.status == "converged"
+    assert_converged(solution)
     assert np.einsum("ij,jk,ik->i", INCIDENCE, inverse, INCIDENCE).max() == pytest.approx(1.5, rel=1e-4)
 
 
 def test_one_pair_is_joined_by_its_own_edge_alone():
-    edges = Edges(N, ENDS)
-    solution = minimise_cost([Variances(edges.between(ENDS[[30]]), 2.0)], edges, LENGTHS, BOX)
+    solution = minimise_cost([kernel.worst_resistance(GROUNDED.graph(ENDS[[30]], 0.5))], PLAIN)
     assert solution.bound <= LENGTHS[30] / 2 <= solution.bound * (1 + 2e-4)
     assert solution.x[30] == pytest.approx(0.5, abs=0.01)
 
 
 @pytest.mark.parametrize("kind", ["lambda_2", "total"])
-@pytest.mark.parametrize(("share", "status"), [(1.0, "converged"), (1.01, "infeasible")])
-def test_requirements_that_take_all_edges_or_more(kind, share, status):
-    edges = Edges(N, ENDS)
-    demand = share * N * edges.centring()
+@pytest.mark.parametrize("share", [1.0, 1.01])
+def test_requirements_that_take_all_edges_or_more(kind, share):
+    demand = share * N * CENTRING
     solution = minimise_cost(
-        [Dominance(demand) if kind == "lambda_2" else Trace(demand / (N - 1))], edges, LENGTHS, BOX
+        [kernel.dominance(demand) if kind == "lambda_2" else kernel.trace(demand / (N - 1))], PLAIN
     )
-    assert solution.status == status
-    assert solution.bound == pytest.approx(LENGTHS.sum() if status == "converged" else np.inf, rel=2e-4)
+    assert solution.is_infeasible == (share > 1)
+    assert solution.bound == pytest.approx(LENGTHS.sum() if share == 1 else np.inf, rel=2e-4)
 
 
 def test_separated_rows_give_the_optimum_of_rows_given_at_once():
-    edges, sides = Edges(N, ENDS), np.random.default_rng(3).random((300, N)) < 0.3
+    sides = np.random.default_rng(3).random((300, N)) < 0.3
     cuts = Rows(np.abs(sides @ INCIDENCE.T)[sides.any(axis=1)], 8)
 
     def separate(x):
-        missed = np.flatnonzero(cuts.excess(x) > 1e-8)[:40]
-        return cuts.take(missed) if len(missed) else None
+        return cuts.take(np.flatnonzero(cuts.excess(x) > 1e-8)[:40])
 
-    pieces = [Dominance(0.5 * edges.centring())]
-    lazy = minimise_cost(pieces, edges, LENGTHS, BOX, separate=separate)
-    eager = minimise_cost(pieces, edges, LENGTHS, Polytope(BOX.upper, rows=cuts))
-    assert lazy.status == eager.status == "converged"
+    pieces = [kernel.dominance(0.5 * CENTRING)]
+    lazy = minimise_cost(pieces, PLAIN, separate=separate)
+    eager = minimise_cost(pieces, PLAIN, cuts)
+    assert_converged(lazy)
+    assert_converged(eager)
     assert lazy.value == pytest.approx(eager.value, rel=2e-4)
 
 
 def test_nothing_is_bought_when_the_base_is_enough():
-    edges = Edges(N, ENDS)
-    solution = minimise_cost([Dominance(edges.centring())], edges, LENGTHS, BOX, base=2 * edges.centring())
-    assert (solution.status, solution.bound) == ("converged", 0)
+    solution = minimise_cost([kernel.dominance(CENTRING)], GROUNDED.graph(ENDS, fixed=True))
+    assert (solution.is_stalled, solution.bound) == (False, 0)
     assert solution.value < 1e-8

@@ -157,6 +157,42 @@ def test_hundreds_of_packing_rows():
     assert (groups @ relaxation.x).max() <= 1 + 1e-9
 
 
+@pytest.mark.parametrize("criterion", "DAVE")
+@pytest.mark.parametrize("sizes", [[4] * 30, [3, 4, 5] * 4], ids=["equal", "unequal"])
+def test_rows_that_tie_get_one_weight_in_any_order(criterion, sizes):
+    settings = quadratic_model(3, 4)[:, 1:]
+    member = np.repeat(np.eye(len(sizes)), len(settings), axis=1)
+    pool = np.c_[member.T, np.tile(settings, (len(sizes), 1))]
+    order = np.random.default_rng(0).permutation(len(pool))
+    listed, shuffled = (
+        sr.relax.experiment(
+            pool[rows], sum(sizes), criterion=criterion, constraints=LinearConstraint(member[:, rows], sizes, sizes)
+        )
+        for rows in (np.arange(len(pool)), order)
+    )
+    assert_converged(listed)
+    assert member @ listed.x == pytest.approx(sizes)
+    assert shuffled.x == pytest.approx(listed.x[order], abs=1e-5)
+    assert len(np.unique(listed.x.round(9))) <= 5 * len(set(sizes))
+
+
+@pytest.mark.parametrize("n_distinct", [150, 170])
+def test_copies_of_rows_change_nothing_whether_or_not_they_are_grouped(n_distinct):
+    distinct = np.random.default_rng(11).normal(size=(n_distinct, 5))
+    copied = sr.relax.experiment(np.tile(distinct, (6, 1)), 40, criterion="A")
+    assert_converged(copied)
+    assert copied.value == pytest.approx(
+        sr.relax.experiment(distinct, 40, criterion="A", max_repeats=6).value, rel=2e-4
+    )
+
+
+def test_rows_that_tie_at_first_by_accident_are_told_apart():
+    # All have the same leverage under equal weights, and the row sets only two groups apart.
+    angles = np.pi * np.arange(600) / 600
+    pool = np.c_[np.cos(angles), np.sin(angles)]
+    assert_converged(sr.relax.experiment(pool, 10, constraints=LinearConstraint(angles < 1, 7, 7)))
+
+
 @each_criterion
 def test_the_solution_is_sparse(criterion):
     relaxation = sr.relax.experiment(np.random.default_rng(10).normal(size=(3000, 4)), 10, criterion=criterion)

@@ -34,13 +34,13 @@ Matrix Cone::dual_factor() const { return scaling_.transpose() * diagonal_.cwise
 
 double Cone::weight() const { return product(dual_factor(), root_, Op::kTransposed).squaredNorm(); }
 
-double Cone::complementarity(const Move& move, Steps steps) const {
-  const Move point = moved(move, steps);
+double Cone::complementarity(const Change& move, Steps steps) const {
+  const Change point = moved(move, steps);
   return point.slack.cwiseProduct(point.dual).sum();
 }
 
 // Linearised and symmetrised, Z Y = mu I is a Lyapunov equation in dZ + dY, which the diagonal D makes trivial.
-Matrix Cone::aim(double mu, const Move* predicted) const {
+Matrix Cone::aim(double mu, const Change* predicted) const {
   Matrix aim = -residual_;
   aim.diagonal() += mu * diagonal_.cwiseInverse();
   if (predicted == nullptr) return aim;
@@ -53,14 +53,14 @@ Matrix Cone::aim(double mu, const Move* predicted) const {
   return aim;
 }
 
-Cone::Move Cone::move(const Matrix& aim, const Vector& dx) const {
-  const Matrix change = frame_.apply(dx);
-  Move move{.slack = change + residual_, .dual = aim - change};
+Cone::Change Cone::change(const Matrix& aim, const Vector& dx) const {
+  const Matrix image = frame_.apply(dx);
+  Change move{.slack = image + residual_, .dual = aim - image};
   move.dual.diagonal() -= diagonal_;
   return move;
 }
 
-void Cone::limit(const Move& move, double share, Steps& steps) const {
+void Cone::limit(const Change& move, double share, Steps& steps) const {
   const Vector scales = diagonal_.cwiseSqrt().cwiseInverse();
   const auto shortened = [&](const Matrix& change, double step) {
     return share / decline(scales.asDiagonal() * change * scales.asDiagonal(), share / step);
@@ -68,13 +68,13 @@ void Cone::limit(const Move& move, double share, Steps& steps) const {
   steps = {.primal = shortened(move.slack, steps.primal), .dual = shortened(move.dual, steps.dual)};
 }
 
-void Cone::advance(const Move& move, Steps steps) {
-  Move point = moved(move, steps);
+void Cone::advance(const Change& move, Steps steps) {
+  Change point = moved(move, steps);
   rescale(std::move(point.slack), point.dual);
 }
 
-Cone::Move Cone::moved(const Move& move, Steps steps) const {
-  Move point{.slack = steps.primal * move.slack, .dual = steps.dual * move.dual};
+Cone::Change Cone::moved(const Change& move, Steps steps) const {
+  Change point{.slack = steps.primal * move.slack, .dual = steps.dual * move.dual};
   point.slack.diagonal() += diagonal_;
   point.dual.diagonal() += diagonal_;
   return point;

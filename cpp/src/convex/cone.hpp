@@ -16,7 +16,7 @@ namespace specround::convex {
 class Cone {
  public:
   /// The changes of Z and Y, in the scaled coordinates.
-  struct Move {
+  struct Change {
     Matrix slack;
     Matrix dual;
   };
@@ -42,18 +42,18 @@ class Cone {
   [[nodiscard]] double infeasibility() const { return diagonal_.dot(residual_.diagonal().cwiseAbs()); }
   /// <Z, Y>, now or after a move.
   [[nodiscard]] double complementarity() const { return diagonal_.squaredNorm(); }
-  [[nodiscard]] double complementarity(const Move& move, Steps steps) const;
+  [[nodiscard]] double complementarity(const Change& move, Steps steps) const;
 
   /// The Y that would give Z Y = mu I if x stayed where it is. A predicted move supplies the second-order term.
-  [[nodiscard]] Matrix aim(double mu, const Move* predicted) const;
+  [[nodiscard]] Matrix aim(double mu, const Change* predicted) const;
   /// The move that goes with a change of x.
-  [[nodiscard]] Move move(const Matrix& aim, const Vector& dx) const;
+  [[nodiscard]] Change change(const Matrix& aim, const Vector& dx) const;
   /// Shortens the steps so that they go at most the given share of the way to the edge of the cone.
-  void limit(const Move& move, double share, Steps& steps) const;
-  void advance(const Move& move, Steps steps);
+  void limit(const Change& move, double share, Steps& steps) const;
+  void advance(const Change& move, Steps steps);
 
  private:
-  [[nodiscard]] Move moved(const Move& move, Steps steps) const;
+  [[nodiscard]] Change moved(const Change& move, Steps steps) const;
   void rescale(Matrix slack, const Matrix& dual);
 
   Matrix root_;

@@ -26,15 +26,15 @@ Curved::Curved(const Restricted& problem, const Matrix& matrix)
   if (problem.smooth.empty()) return;
   whitener_ = whitener_of(matrix);
   frame_ = Frame(problem, whitener_, Matrix());
-  for (const SmoothPiece& piece : problem.smooth) {
-    const auto [values, directions] = piece.tangent(std::sqrt(problem.unit) * whitener_);
+  for (const auto& piece : problem.smooth) {
+    const auto [values, directions] = piece->tangent(std::sqrt(problem.unit) * whitener_);
     for (Index j = 0; j < directions.cols(); ++j) owners_.push_back(size() + (values.size() > 1 ? j : 0));
     directions_.conservativeResize(Eigen::NoChange, std::ssize(owners_));
     directions_.rightCols(directions.cols()) = directions;
     values_.conservativeResize(size() + values.size());
     values_.tail(values.size()) = values;
     curvatures_.conservativeResize(size());
-    curvatures_.tail(values.size()).setConstant(piece.curvature);
+    curvatures_.tail(values.size()).setConstant(piece->curvature());
   }
   const Matrix squares = frame_.squares(directions_);
   gradients_.setZero(problem.n_variables(), size());

@@ -6,8 +6,11 @@
 namespace specround::convex {
 namespace {
 
-// Factors a matrix that is semidefinite but for rounding, raising its diagonal by as small a share as will do. Even
-// the first try raises it, because equalities may repeat each other.
+// Equalities may repeat each other. Made this much softer, they share their multiplier evenly, where otherwise rounding
+// would deal it out, and the prices of the items outside the working set with it.
+constexpr double kEqualitySoftness = 1e-9;
+
+// Factors a matrix that is semidefinite but for rounding, raising its diagonal by as small a share as will do.
 void factor_nearly_definite(const std::function<void(Matrix&)>& build, Matrix& factor) {
   for (const double shift : {1e-14, 1e-11, 1e-8, 1e-5}) {
     build(factor);
@@ -18,6 +21,14 @@ void factor_nearly_definite(const std::function<void(Matrix&)>& build, Matrix& f
 }
 
 }  // namespace
+
+Matrix solve_nearly_definite(const Matrix& a, Matrix b) {
+  Matrix lower;
+  factor_nearly_definite([&](Matrix& copy) { copy = a; }, lower);
+  solve_lower(lower, Op::kPlain, b);
+  solve_lower(lower, Op::kTransposed, b);
+  return b;
+}
 
 void NewtonSystem::factor(const std::function<void(Matrix&)>& add_hessian, const Matrix& jacobian,
                           const Vector& softness) {
@@ -32,7 +43,7 @@ void NewtonSystem::factor(const std::function<void(Matrix&)>& add_hessian, const
   const auto build_schur = [&](Matrix& schur) {
     schur.resize(softness.size(), softness.size());
     syrk(images_, Op::kTransposed, schur);
-    schur.diagonal() += softness;
+    schur.diagonal() += (softness.array() > 0).select(softness, kEqualitySoftness * schur.diagonal());
   };
   factor_nearly_definite(build_schur, schur_);
 }

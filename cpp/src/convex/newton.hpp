@@ -7,6 +7,9 @@
 
 namespace specround::convex {
 
+/// A solution X of a X = b, where a is semidefinite but for rounding. Throws Breakdown if it is far from that.
+Matrix solve_nearly_definite(const Matrix& a, Matrix b);
+
 /// Solves H dx - J dy = f and J^T dx + diag(softness) dy = g, by Cholesky factors of H and of its Schur complement.
 /// J has a column for each constraint, and an equality has softness 0. The storage is kept from step to step.
 class NewtonSystem {

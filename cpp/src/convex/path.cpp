@@ -61,7 +61,7 @@ Path::Path(Restricted problem, Vector x, const Multipliers& guess, double margin
 bool Path::step() {
   try {
     factor();
-    Move predicted = direction(0, nullptr);
+    Direction predicted = direction(0, nullptr);
     const double mu = next_mu(predicted);
     discount(predicted);
     advance(direction(mu, &predicted));
@@ -78,22 +78,28 @@ Multipliers Path::multipliers() const {
   return multipliers;
 }
 
-Cut Path::cut() const {
-  Cut cut{.factor = curved_.dual_factor(y_.tail(curved_.size())), .weight = y_.tail(curved_.size()).sum()};
+Inequality Path::summed_tangents() const {
+  Inequality sum{.factor = curved_.dual_factor(y_.tail(curved_.size())), .weight = y_.tail(curved_.size()).sum()};
   for (const Cone& cone : cones_) {
-    cut.factor.conservativeResize(Eigen::NoChange, cut.factor.cols() + problem_.dimension());
-    cut.factor.rightCols(problem_.dimension()) = cone.dual_factor();
-    cut.weight += cone.weight();
+    sum.factor.conservativeResize(Eigen::NoChange, sum.factor.cols() + problem_.dimension());
+    sum.factor.rightCols(problem_.dimension()) = cone.dual_factor();
+    sum.weight += cone.weight();
   }
-  return cut;
+  return sum;
+}
+
+double Path::step_work() const {
+  const auto k = static_cast<double>(n_), r = static_cast<double>(y_.size()), n = static_cast<double>(matrix_.rows());
+  const auto n_frames = static_cast<double>(cones_.size() + (curved_.size() > 0 ? 1 : 0));
+  return (std::pow(k + r, 3) / 6) + (n_frames * n * (k + (4 * n)) * (k + r + (4 * n)));
 }
 
 // The highest level that all pieces reach.
 double Path::reach(const Matrix& whitener) const {
   double level = std::numeric_limits<double>::infinity();
   for (const Cone& cone : cones_) level = std::min(level, cone.reach(whitener));
-  for (const SmoothPiece& piece : problem_.smooth) {
-    level = std::min(level, piece.tangent(whitener).values.minCoeff() / problem_.unit);
+  for (const auto& piece : problem_.smooth) {
+    level = std::min(level, piece->tangent(whitener).values.minCoeff() / problem_.unit);
   }
   return level;
 }
@@ -161,7 +167,7 @@ void Path::factor() {
 }
 
 // The Newton direction towards the point of the central path at mu. A predicted one supplies the second-order terms.
-Path::Move Path::direction(double mu, const Move* predicted) const {
+Path::Direction Path::direction(double mu, const Direction* predicted) const {
   const Index r = n_inequalities();
   Vector products = Vector::Constant(slacks_.size(), mu);  // What each slack times its multiplier should become.
   if (predicted != nullptr) products -= predicted->slacks.cwiseProduct(predicted->duals);
@@ -178,17 +184,17 @@ Path::Move Path::direction(double mu, const Move* predicted) const {
   system_.solve(f, g);
   if (!f.allFinite() || !g.allFinite()) throw Breakdown();
 
-  Move move{.slacks = Vector(slacks_.size()), .duals = {}, .y = g, .cones = {}, .steps = {}};
+  Direction move{.slacks = Vector(slacks_.size()), .duals = {}, .y = g, .cones = {}, .steps = {}};
   const Vector stiffness = duals_.cwiseQuotient(slacks_);
   move.slacks << f, -f, (aims.tail(r) - g.tail(r)).cwiseQuotient(stiffness.tail(r)) - slacks_.tail(r);
   move.duals = aims - duals_ - stiffness.cwiseProduct(move.slacks);
   move.duals.tail(r) = g.tail(r);
-  for (std::size_t c = 0; c < cones_.size(); ++c) move.cones.push_back(cones_[c].move(cone_aims[c], f));
+  for (std::size_t c = 0; c < cones_.size(); ++c) move.cones.push_back(cones_[c].change(cone_aims[c], f));
   move.steps = longest_steps(move);
   return move;
 }
 
-Steps Path::longest_steps(const Move& move) const {
+Steps Path::longest_steps(const Direction& move) const {
   Steps steps{.primal = longest_step(slacks_, move.slacks), .dual = longest_step(duals_, move.duals)};
   for (std::size_t c = 0; c < cones_.size(); ++c) cones_[c].limit(move.cones[c], kToCone, steps);
   if (curved_.size() > 0) steps.primal = kTrust / decline(curved_.change(move.slacks.head(n_)), kTrust / steps.primal);
@@ -196,7 +202,7 @@ Steps Path::longest_steps(const Move& move) const {
 }
 
 // Mehrotra's rule: the farther the predictor gets, the lower the aim.
-double Path::next_mu(const Move& predicted) const {
+double Path::next_mu(const Direction& predicted) const {
   const Steps steps = predicted.steps;
   double gap = (slacks_ + steps.primal * predicted.slacks).dot(duals_ + steps.dual * predicted.duals);
   for (std::size_t c = 0; c < cones_.size(); ++c) gap += cones_[c].complementarity(predicted.cones[c], steps);
@@ -204,18 +210,18 @@ double Path::next_mu(const Move& predicted) const {
 }
 
 // A predictor that gets hardly anywhere is far too long, and its second-order terms would swamp the corrector.
-void Path::discount(Move& predicted) {
+void Path::discount(Direction& predicted) {
   const double primal = std::min(1.0, predicted.steps.primal / kCredibleStep);
   const double dual = std::min(1.0, predicted.steps.dual / kCredibleStep);
   predicted.slacks *= primal;
   predicted.duals *= dual;
-  for (Cone::Move& move : predicted.cones) {
+  for (Cone::Change& move : predicted.cones) {
     move.slack *= primal;
     move.dual *= dual;
   }
 }
 
-void Path::advance(const Move& move) {
+void Path::advance(const Direction& move) {
   Vector slacks = slacks_ + move.steps.primal * move.slacks;
   evaluate(slacks.head(n_));
   for (std::size_t c = 0; c < cones_.size(); ++c) cones_[c].advance(move.cones[c], move.steps);

@@ -17,7 +17,7 @@ struct Multipliers {
 };
 
 /// The inequality <F F^T, S> >= weight t, with F = factor. Every S at which the pieces reach the level t meets it.
-struct Cut {
+struct Inequality {
   Matrix factor;
   double weight = 0;
 };
@@ -39,15 +39,17 @@ class Path {
   [[nodiscard]] double error() const { return gap_ + residuals_; }
   [[nodiscard]] Multipliers multipliers() const;
   /// The sum of the pieces' tangents, weighted by their multipliers.
-  [[nodiscard]] Cut cut() const;
+  [[nodiscard]] Inequality summed_tangents() const;
+  /// About how many multiply-adds a step takes.
+  [[nodiscard]] double step_work() const;
 
  private:
   /// A search direction, with the longest steps that stay inside.
-  struct Move {
+  struct Direction {
     Vector slacks;
     Vector duals;
     Vector y;
-    std::vector<Cone::Move> cones;
+    std::vector<Cone::Change> cones;
     Steps steps;
   };
 
@@ -57,11 +59,11 @@ class Path {
   Vector reduced_costs();
   void measure(const Vector& reduced_costs);
   void factor();
-  [[nodiscard]] Move direction(double mu, const Move* predicted) const;
-  [[nodiscard]] Steps longest_steps(const Move& move) const;
-  [[nodiscard]] double next_mu(const Move& predicted) const;
-  static void discount(Move& predicted);
-  void advance(const Move& move);
+  [[nodiscard]] Direction direction(double mu, const Direction* predicted) const;
+  [[nodiscard]] Steps longest_steps(const Direction& move) const;
+  [[nodiscard]] double next_mu(const Direction& predicted) const;
+  static void discount(Direction& predicted);
+  void advance(const Direction& move);
 
   [[nodiscard]] Index n_inequalities() const { return surpluses_.size() - problem_.n_equalities; }
   [[nodiscard]] double degree() const;

@@ -25,47 +25,52 @@ Matrix weighted_sum(const Matrix& vectors, ConstVectorRef weights) {
 
 Vector column_products(const Matrix& a, const Matrix& b) { return a.cwiseProduct(b).colwise().sum(); }
 
+Eigen::Map<const Vector> flat(const Matrix& a) { return {a.data(), a.size()}; }
+
 }  // namespace
 
 Matrix Restricted::matrix(const Vector& x) const {
-  return base + weighted_sum(items, x.head(items.cols())) + x[rest_place()] * rest;
+  Index place = items.cols();
+  Matrix sum = base + weighted_sum(items, x.head(place));
+  for (const Matrix& bundle : bundles) sum += x[place++] * bundle;
+  return sum;
 }
 
 Frame::Frame(const Restricted& problem, const Matrix& map, const Matrix& drain)
-    : vectors_(product(map, problem.items)), blocks_{congruence(map, problem.rest)} {
-  if (drain.size() > 0) blocks_.emplace_back(-drain);
+    : vectors_(product(map, problem.items)), blocks_(Matrix::Zero(map.size(), std::ssize(problem.bundles) + 1)) {
+  for (Index b = 0; const Matrix& bundle : problem.bundles) blocks_.col(b++) = flat(congruence(map, bundle));
+  if (drain.size() > 0) blocks_.col(blocks_.cols() - 1) = -flat(drain);
 }
 
 Matrix Frame::apply(const Vector& x) const {
-  Index place = vectors_.cols();
-  Matrix image = weighted_sum(vectors_, x.head(place));
-  for (const Matrix& block : blocks_) image += x[place++] * block;
+  Matrix image = weighted_sum(vectors_, x.head(vectors_.cols()));
+  gemv(blocks_, Op::kPlain, x.tail(blocks_.cols()), Eigen::Map<Vector>(image.data(), image.size()), 1, 1);
   return image;
 }
 
 Vector Frame::adjoint(const Matrix& dual) const {
-  Index place = vectors_.cols();
-  Vector products = Vector::Zero(place + 2);
-  products.head(place) = column_products(product(dual, vectors_), vectors_);
-  for (const Matrix& block : blocks_) products[place++] = block.cwiseProduct(dual).sum();
+  Vector products(n_variables());
+  products.head(vectors_.cols()) = column_products(product(dual, vectors_), vectors_);
+  gemv(blocks_, Op::kTransposed, flat(dual), products.tail(blocks_.cols()));
   return products;
 }
 
 Vector Frame::diagonal_adjoint(const Vector& dual) const {
-  Vector products = Vector::Zero(vectors_.cols() + 2);
+  Vector products(n_variables());
   Index place = 0;
   for (const auto& vector : vectors_.colwise()) products[place++] = vector.cwiseAbs2().dot(dual);
-  for (const Matrix& block : blocks_) products[place++] = block.diagonal().dot(dual);
+  for (Index b = 0; b < blocks_.cols(); ++b) products[place++] = block(b).diagonal().dot(dual);
   return products;
 }
 
 Matrix Frame::squares(const Matrix& directions) const {
-  Index place = vectors_.cols();
-  Matrix squares(place + 2, directions.cols());
-  gemm(vectors_, Op::kTransposed, directions, Op::kPlain, squares.topRows(place));
-  squares.topRows(place) = squares.topRows(place).cwiseAbs2();
-  squares.bottomRows(2).setZero();
-  for (const Matrix& block : blocks_) squares.row(place++) = column_products(product(block, directions), directions);
+  const Index k = vectors_.cols();
+  Matrix squares(n_variables(), directions.cols());
+  gemm(vectors_, Op::kTransposed, directions, Op::kPlain, squares.topRows(k));
+  squares.topRows(k) = squares.topRows(k).cwiseAbs2();
+  for (Index b = 0; b < blocks_.cols(); ++b) {
+    squares.row(k + b) = column_products(product(block(b), directions), directions);
+  }
   return squares;
 }
 
@@ -90,8 +95,7 @@ void Frame::add_schur(const Matrix& dual, Matrix& schur) const {
       for (Index j = 0; j < width; ++j) add_products(&first(0, j), &second(0, j), height, &schur(top, left + j));
     }
   }
-  Index place = k;
-  for (const Matrix& block : blocks_) schur.row(place++) += adjoint(is_plain ? block : product(block, dual));
+  for (Index b = 0; b < blocks_.cols(); ++b) schur.row(k + b) += adjoint(is_plain ? block(b) : product(block(b), dual));
 }
 
 Matrix whitener_of(Matrix a) {

@@ -1,37 +1,37 @@
 // The small dense problem that the interior-point method solves: a relaxation, restricted to a working set.
 #pragma once
 
+#include <memory>
 #include <vector>
 
-#include "convex/smooth_piece.hpp"
+#include "convex/piece.hpp"
 #include "linalg/matrix.hpp"
 
 namespace specround::convex {
 
 /// Minimise costs . x over 0 <= x <= upper, subject to linear rows and to pieces of
 ///
-///     S = base + sum x_i v_i v_i^T + x_rest rest.
+///     S = base + sum x_i v_i v_i^T + sum x_b B_b.
 ///
-/// x holds the weights of the items, then x_rest, then x_rise. With the level t = floor + x_rise, every smooth function
-/// needs phi(S) >= unit t, and every cone needs S >= unit t K K^T.
+/// x holds the weights of the items, then of the bundles B_b, then x_rise. With the level t = floor + x_rise, every
+/// smooth function needs phi(S) >= unit t, and every cone needs S >= unit t K K^T.
 struct Restricted {
   Matrix items;  ///< The v_i, in columns.
   Matrix base;
-  Matrix rest;
+  std::vector<Matrix> bundles;
   Vector costs;
   Vector upper;
   Matrix sides;  ///< The rows are sides^T x >= limits, of which the first n_equalities hold with equality.
   Vector limits;
   Index n_equalities = 0;
-  std::vector<SmoothPiece> smooth;
+  std::vector<std::shared_ptr<const Piece>> smooth;
   std::vector<Matrix> cones;  ///< The K of each.
   double floor = 0;
   double unit = 1;
 
   [[nodiscard]] Index dimension() const { return base.rows(); }
-  [[nodiscard]] Index n_variables() const { return items.cols() + 2; }
-  [[nodiscard]] Index rest_place() const { return items.cols(); }
-  [[nodiscard]] Index rise_place() const { return items.cols() + 1; }
+  [[nodiscard]] Index n_variables() const { return rise_place() + 1; }
+  [[nodiscard]] Index rise_place() const { return items.cols() + std::ssize(bundles); }
   [[nodiscard]] double level(const Vector& x) const { return floor + x[rise_place()]; }
   /// S.
   [[nodiscard]] Matrix matrix(const Vector& x) const;
@@ -54,8 +54,13 @@ class Frame {
   void add_schur(const Matrix& dual, Matrix& schur) const;
 
  private:
-  Matrix vectors_;              // G v_i, in columns.
-  std::vector<Matrix> blocks_;  // The A_i that follow those of the items; any further one is zero.
+  [[nodiscard]] Index n_variables() const { return vectors_.cols() + blocks_.cols(); }
+  [[nodiscard]] Eigen::Map<const Matrix> block(Index b) const {
+    return {blocks_.col(b).data(), vectors_.rows(), vectors_.rows()};
+  }
+
+  Matrix vectors_;  // G v_i, in columns.
+  Matrix blocks_;   // The A_i of the other variables, each flattened into a column.
 };
 
 /// The lower triangular G with G a G^T = I. Throws Breakdown unless a is definite.

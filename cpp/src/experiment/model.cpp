@@ -1,5 +1,6 @@
 #include "experiment/model.hpp"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <cmath>
 #include <iterator>
@@ -8,6 +9,7 @@
 #include "items/span.hpp"
 #include "items/whitening.hpp"
 #include "linalg/dense.hpp"
+#include "objectives/objectives.hpp"
 #include "support/checks.hpp"
 #include "support/constraints.hpp"
 #include "support/machine.hpp"
@@ -181,6 +183,27 @@ std::unique_ptr<exchange::Objective> Model::objective(const Items& items) const 
     default:
       return exchange::trace(root_);
   }
+}
+
+std::shared_ptr<const convex::Piece> Model::piece() const {
+  switch (criterion_) {
+    case Criterion::kD:
+      return objectives::determinant();
+    case Criterion::kE:
+      return objectives::least_eigenvalue(root_);
+    case Criterion::kG:
+      return objectives::worst_variance(pool_);
+    default:
+      return objectives::trace(root_);
+  }
+}
+
+// It grows with the condition of the columns once they are scaled alike. The rows of the map's inverse have their
+// norms.
+double Model::whitening_error() const {
+  const Matrix balanced = map_ * map_.cwiseAbs().colwise().maxCoeff().cwiseInverse().asDiagonal();
+  const double condition = (balanced * balanced.inverse().rowwise().norm().asDiagonal()).norm();
+  return std::fmin(8 * std::numeric_limits<double>::epsilon() * condition, 0.5);
 }
 
 // Independent sets form a matroid, so taking each row that adds rank, cheapest first, is optimal.

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "convex/piece.hpp"
 #include "exchange/limits.hpp"
 #include "exchange/objective.hpp"
 #include "items/rows.hpp"
@@ -41,6 +42,10 @@ class Model {
   /// The criterion divided by `unit`, where G is the worst variance among `items`.
   [[nodiscard]] std::unique_ptr<exchange::Objective> objective(const Items& items) const;
   [[nodiscard]] double unit() const { return unit_; }
+  /// `unit` divided by the criterion, for the relaxation.
+  [[nodiscard]] std::shared_ptr<const convex::Piece> piece() const;
+  /// The relative error that rounding in the map may leave in a criterion.
+  [[nodiscard]] double whitening_error() const;
   /// The rows of least total cost that bring the base to full rank.
   [[nodiscard]] const std::vector<Index>& cheapest_basis() const { return cheapest_basis_; }
 

@@ -15,6 +15,7 @@ class Edges final : public Items {
 
   [[nodiscard]] Index size() const override { return graph_.n_edges(); }
   [[nodiscard]] Index dimension() const override { return graph_.n_nodes > 0 ? graph_.n_nodes - 1 : 0; }
+  [[nodiscard]] Index n_entries() const override { return 2; }
   [[nodiscard]] Matrix gather(Indices indices) const override;
   [[nodiscard]] Matrix project(ConstMatrixRef map, Indices indices) const override;
   [[nodiscard]] Matrix dots(ConstMatrixRef y) const override;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "linalg/dense.hpp"
@@ -71,6 +72,12 @@ Matrix Items::scaled_gram(ConstVectorRef weights, ConstVectorRef scales, Monitor
   });
 }
 
+std::vector<Index> everything(Index size) {
+  std::vector<Index> positions(size);
+  std::iota(positions.begin(), positions.end(), 0);
+  return positions;
+}
+
 std::vector<Index> support_of(ConstVectorRef weights) {
   std::vector<Index> support;
   for (Index i = 0; i < weights.size(); ++i) {
@@ -88,6 +95,24 @@ void for_each_block(Indices indices, const std::function<void(Indices)>& visit) 
 
 Matrix mapped_gram(const Items& items, ConstMatrixRef map, ConstVectorRef weights, Monitor& monitor) {
   return sum_outer_products(map.rows(), weights, monitor, [&](Indices block) { return items.project(map, block); });
+}
+
+Matrix signed_gram(const Items& items, const Matrix& map, Indices listed, const Vector& weights, Monitor& monitor) {
+  if (map.size() == 0) {
+    Vector all = Vector::Zero(items.size());
+    all(listed) = weights;
+    return items.gram(all.cwiseMax(0)) - items.gram((-all).cwiseMax(0));
+  }
+  Matrix sum = Matrix::Zero(map.rows(), map.rows());
+  for_each_block(listed, [&](Indices block) {
+    monitor.should_stop();
+    Matrix part = items.project(map, block);
+    const auto own = weights.segment(block.data() - listed.data(), part.cols());
+    if (own.minCoeff() < 0) return gemm(part * own.asDiagonal(), Op::kPlain, part, Op::kTransposed, sum, 1, 1);
+    part *= own.cwiseSqrt().asDiagonal();
+    syrk(part, Op::kPlain, sum, 1, 1);
+  });
+  return sum;
 }
 
 Vector mapped_norms(const Items& items, ConstMatrixRef map, Indices indices, Monitor& monitor) {

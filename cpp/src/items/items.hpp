@@ -19,6 +19,8 @@ class Items {
 
   [[nodiscard]] virtual Index size() const = 0;       ///< m
   [[nodiscard]] virtual Index dimension() const = 0;  ///< n
+  /// The most entries of one item that are not zero.
+  [[nodiscard]] virtual Index n_entries() const { return dimension(); }
 
   /// The listed items, as columns.
   [[nodiscard]] virtual Matrix gather(Indices indices) const = 0;
@@ -42,6 +44,9 @@ class Items {
   [[nodiscard]] virtual Matrix scaled_gram(ConstVectorRef weights, ConstVectorRef scales, Monitor& monitor) const;
 };
 
+/// The positions from 0 to size - 1.
+std::vector<Index> everything(Index size);
+
 /// The positions of the non-zero weights.
 std::vector<Index> support_of(ConstVectorRef weights);
 
@@ -51,6 +56,9 @@ void for_each_block(Indices indices, const std::function<void(Indices)>& visit);
 
 /// `map M(weights) map^T`. Mapping each item first keeps the accuracy that forming M(weights) would lose.
 Matrix mapped_gram(const Items& items, ConstMatrixRef map, ConstVectorRef weights, Monitor& monitor);
+
+/// The same over the listed items, which have one weight each, of either sign. An empty map is the identity.
+Matrix signed_gram(const Items& items, const Matrix& map, Indices listed, const Vector& weights, Monitor& monitor);
 
 /// |map v_i|^2 for the listed items.
 Vector mapped_norms(const Items& items, ConstMatrixRef map, Indices indices, Monitor& monitor);

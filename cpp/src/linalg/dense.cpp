@@ -133,4 +133,11 @@ Eigenpairs eigenpairs(Matrix symmetric) {
 
 Vector eigenvalues(Matrix symmetric) { return decompose(symmetric, 'N'); }
 
+Matrix semidefinite_root(Matrix semidefinite) {
+  const auto [values, vectors] = eigenpairs(std::move(semidefinite));
+  const double noise = static_cast<double>(values.size()) * std::numeric_limits<double>::epsilon() * values.maxCoeff();
+  const Index rank = (values.array() > noise).count();
+  return vectors.rightCols(rank) * values.tail(rank).cwiseSqrt().asDiagonal();
+}
+
 }  // namespace specround

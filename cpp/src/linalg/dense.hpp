@@ -43,4 +43,7 @@ struct Eigenpairs {
 Eigenpairs eigenpairs(Matrix symmetric);
 Vector eigenvalues(Matrix symmetric);
 
+/// A K of full column rank with K K^T equal to a semidefinite matrix, less what is lost in rounding.
+Matrix semidefinite_root(Matrix semidefinite);
+
 }  // namespace specround

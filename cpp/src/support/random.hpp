@@ -49,16 +49,16 @@ class Random {
     for (Index i = std::ssize(values); i > 1; --i) std::swap(values[i - 1], values[below(i)]);
   }
 
- private:
-  static constexpr std::uint64_t kGolden = 0x9e3779b97f4a7c15;
-  static constexpr double kFullTurn = 6.283185307179586;
-
-  // The SplitMix64 finaliser.
+  /// The SplitMix64 finaliser, which scatters consecutive numbers.
   static std::uint64_t mix(std::uint64_t z) {
     z = (z ^ (z >> 30)) * 0xbf58476d1ce4e5b9;
     z = (z ^ (z >> 27)) * 0x94d049bb133111eb;
     return z ^ (z >> 31);
   }
+
+ private:
+  static constexpr std::uint64_t kGolden = 0x9e3779b97f4a7c15;
+  static constexpr double kFullTurn = 6.283185307179586;
 
   std::array<std::uint64_t, 4> state_{};
 };

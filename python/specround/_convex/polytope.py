@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from .._base.arguments import Floats, Integers
 from .._base.run import Run
 from .._core import ROW_TOLERANCE
-from .dense import EPSILON, Floats, Indices
-from .knapsack import most_packed, pack
+from .._core.convex import ROUNDING, most_packed, pack
 from .rows import Rows
 from .simplex import Simplex
 
-#: Bounds are moved outward by this share of the terms summed, which covers their rounding.
-ROUNDING = 64 * EPSILON
 #: Whole numbers up to here are exact in floating point.
 _LARGEST_WHOLE = 2.0**53
 #: A contradiction among at most this many rows is pruned until each of them is needed.
@@ -36,7 +35,7 @@ class LinearOptimum:
 class Contradiction:
     """Rows that no ``0 <= x <= upper`` meets together, with the budget if `budget` is set."""
 
-    rows: Indices
+    rows: Integers
     budget: bool
 
     def describe(self, budget: float) -> str:
@@ -126,11 +125,16 @@ class Polytope:
     def maximise(self, scores: Floats) -> LinearOptimum:
         """Maximises ``scores @ x`` over a polytope that is not empty. If the run stops, `x` may miss the rows."""
         if len(self.rows) == 0:
-            x, multipliers = pack(scores, self.costs, self.budget, self.upper), np.empty(0)
+            x, multipliers = pack(self, scores), np.empty(0)
         else:
             x, multipliers = self._simplex.maximise(scores)
             multipliers = self.rows.admissible(multipliers[: len(self.rows)])
         return LinearOptimum(x, self.bound(scores, multipliers), multipliers)
+
+    @property
+    def hint(self) -> Callable[[Floats], Floats] | None:
+        """How the core's convex solver finds a good point within the rows, if there are any."""
+        return (lambda gains: self.maximise(gains).x) if len(self.rows) else None
 
     def contradiction(self) -> Contradiction | None:
         """Rows that provably leave the polytope empty, if there are any."""
@@ -147,7 +151,7 @@ class Polytope:
                 rows = others
         return Contradiction(rows, without_budget is None)
 
-    def rows_out_of_reach(self) -> Indices:
+    def rows_out_of_reach(self) -> Integers:
         """The rows that no ``0 <= x <= upper`` meets even one at a time."""
         rows = self.rows
         totals, sizes = rows.matrix @ self.upper, rows.magnitudes @ self.upper
@@ -155,7 +159,7 @@ class Polytope:
         is_beyond = (rows.lower > (totals + sizes) / 2 + margin) | (rows.upper < (totals - sizes) / 2 - margin)
         return np.flatnonzero(is_beyond | (rows.lower > rows.upper))
 
-    def _refuted_rows(self) -> Indices | None:
+    def _refuted_rows(self) -> Integers | None:
         """The rows of a Farkas certificate: multipliers that bound 0 by less than 0."""
         if len(self.rows) == 0:
             return None
@@ -174,7 +178,7 @@ class Polytope:
             constant = float(margin * np.abs(implied).sum() - implied.sum())
             scores = scores + self.rows.matrix.T @ multipliers
             sizes = sizes + self.rows.magnitudes.T @ np.abs(multipliers)
-        return constant + (1 + margin) * most_packed(scores + margin * sizes, self.costs, self.budget, self.upper)
+        return constant + (1 + margin) * most_packed(self, scores + margin * sizes)
 
     @cached_property
     def _simplex(self) -> Simplex:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from .dense import Floats
-from .knapsack import fill
+from .._base.arguments import Floats
+from .._core.convex import fill
 from .polytope import Polytope
 
 #: Rows are widened by this share of their range, so that the polytope has an interior.
@@ -29,7 +29,7 @@ def apportion(shares: Floats, polytope: Polytope) -> tuple[Floats, Floats | None
     """
     if len(polytope.rows) == 0:
         roots = np.sqrt(np.where(polytope.costs > 0, polytope.costs, 1.0))
-        return fill(shares / roots, polytope.costs, polytope.budget, polytope.upper, slack=1e-12), None
+        return fill(polytope, shares / roots), None
     free, rows = np.flatnonzero(polytope.upper), polytope.all_rows
     matrix = sparse.csr_array(rows.matrix)[:, free]
     least, most = matrix.minimum(0) @ polytope.upper[free], matrix.maximum(0) @ polytope.upper[free]

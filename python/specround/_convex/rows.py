@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .dense import Floats, Indices
+from .._base.arguments import Floats, Integers
 
 
 class Rows:
-    """The rows ``lower <= matrix @ x <= upper``, with a dense or a sparse matrix.
+    """The rows ``lower <= matrix @ x <= upper``.
 
     A multiplier is positive where it presses on the lower side of its row and negative on the
     upper, so that multipliers `y` imply ``(y @ matrix) @ x >= implied(y)``. That also holds
@@ -24,11 +23,7 @@ class Rows:
     def __init__(
         self, matrix: Any, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, leeway: ArrayLike = 0.0
     ) -> None:
-        self.matrix: Any = (
-            sparse.csr_array(matrix, dtype=float)
-            if sparse.issparse(matrix)
-            else np.atleast_2d(np.asarray(matrix, dtype=float))
-        )
+        self.matrix: Any = sparse.csr_array(matrix if sparse.issparse(matrix) else np.atleast_2d(matrix), dtype=float)
         self.lower: Floats = np.full(len(self), lower, dtype=float)
         self.upper: Floats = np.full(len(self), upper, dtype=float)
         self.leeway: Floats = np.full(len(self), leeway, dtype=float)
@@ -39,30 +34,13 @@ class Rows:
     def __add__(self, other: Rows) -> Rows:
         if len(self) == 0 or len(other) == 0:
             return self if len(self) else other
-        blocks = [self.matrix, other.matrix]
-        if any(map(sparse.issparse, blocks)):
-            matrix = sparse.vstack([sparse.csr_array(block) for block in blocks], format="csr")
-        else:
-            matrix = np.vstack(blocks)
+        matrix = sparse.vstack([self.matrix, other.matrix], format="csr")
         lower, upper = np.hstack([[self.lower, self.upper], [other.lower, other.upper]])
         return Rows(matrix, lower, upper, np.append(self.leeway, other.leeway))
 
-    def take(self, indices: Indices) -> Rows:
+    def take(self, indices: Integers) -> Rows:
         """Some of the rows."""
         return Rows(self.matrix[indices], self.lower[indices], self.upper[indices], self.leeway[indices])
-
-    def columns(self, indices: Indices) -> Floats:
-        """Some columns as a dense matrix."""
-        part = self.matrix[:, indices]
-        dense: Floats = part.toarray() if sparse.issparse(part) else part
-        return dense
-
-    def leaders(self, keys: Floats) -> Indices:
-        """For each row, the item of largest key among those that it holds, unless all their keys are ``-inf``."""
-        pattern = sparse.csr_array(self.matrix)
-        held = (pattern.indices[first:last] for first, last in pairwise(pattern.indptr) if last > first)
-        leaders = np.array([items[keys[items].argmax()] for items in held], dtype=np.intp)
-        return leaders[keys[leaders] > -np.inf]
 
     @cached_property
     def magnitudes(self) -> Any:

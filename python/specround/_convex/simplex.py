@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from .._base.arguments import Floats
 from .._base.highs import Highs, row_scales
 from .._base.run import Run
-from .dense import Floats, largest
+from .._core.convex import largest
 from .rows import Rows
 
 #: Columns that enter the program in one round.

@@ -25,6 +25,8 @@ from .integer_point import feasible_integer_point
 
 # The share of a time limit that the relaxation may take.
 _RELAXATION_SHARE = 0.5
+# Beyond this many multiply-adds for each unit of effort, it settles for ever looser bounds.
+_AMPLE_WORK = 4e9
 # The search forms S, so beyond this condition number its values err by more than the gap that counts as optimal.
 _WORST_CONDITION = 1e7
 
@@ -237,7 +239,7 @@ def _named(rows: Integers) -> str:
 def _relax(problem: Experiment, tol: float, run: Run) -> Relaxation:
     try:
         with run.share(_RELAXATION_SHARE):
-            return relax_experiment(problem, tol, run)
+            return relax_experiment(problem, tol, run, _AMPLE_WORK * max(run.effort, 0.3))
     except (ArithmeticError, np.linalg.LinAlgError):
         # The limits leave only designs that are singular, or nearly. Running every row still gives a bound.
         x = problem.fixed + _polytope(problem, run).maximise(np.ones(len(problem.upper))).x

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._base.arguments import Floats, as_number
+from .._base.graph import Graph
 from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
-from .._convex import Determinant, Dominance, Edges, Piece, Polytope, Trace, maximise
-from .._convex.knapsack import fill
+from .._convex import Grounded, Polytope
 from .._convex.reciprocal import apportion
+from .._core import convex
 from .._core import edges as kernel
 from .._problems.edges import EdgeSelection, as_edge_selection, components
 from ._polytope import additions
@@ -123,7 +124,7 @@ def _without_traces(problem: EdgeSelection, relaxation: Relaxation, tol: float, 
         if np.array_equal(kept, added) or run.should_stop():
             break
         if len(problem.rows) == 0:
-            kept = fill(kept, problem.costs, problem.budget, (kept > 0).astype(float), slack=1e-12)
+            kept = convex.fill(Polytope(np.sign(kept), problem.costs, problem.budget), kept)
         x: Floats = kept + problem.graph.fixed
         value = problem.value_at(x, run)
         if problem.value_of(value) >= least and not problem.rows.violations(x):
@@ -145,22 +146,26 @@ def _solve_densely(problem: EdgeSelection, polytope: Polytope, tol: float, run: 
     """The interior-point method."""
     graph = problem.graph
     unit = graph.weights.max()
-    items = Edges(graph.n_nodes, graph.edges, graph.weights / unit)
+    grounded = Grounded(graph.n_nodes)
+    items = grounded.graph(graph.edges, graph.weights / unit, graph.fixed)
 
     def stop(merit: float, most: float) -> bool:
         return run.report("relax", *(problem.value_of(unit * level) for level in (merit, most)))
 
-    base = items.matrix(graph.fixed.astype(float))
-    solution = maximise(_piece(problem, items), items, polytope, base=base, tol=tol, stop=stop)
+    with run.control() as control:
+        solution = convex.solve(
+            items, [_piece(problem, grounded)], polytope, False, tol, polytope.hint, None, stop, control
+        )
     x = graph.fixed + solution.x
     return Relaxation(x, problem.value_at(x, run), problem.value_of(unit * solution.bound))
 
 
-def _piece(problem: EdgeSelection, items: Edges) -> Piece:
+def _piece(problem: EdgeSelection, grounded: Grounded) -> convex.Requirement:
+    n = problem.graph.n_nodes
     if problem.objective == "algebraic_connectivity":
-        return Dominance(items.centring())
+        return convex.dominance(grounded.centring())
     if problem.objective == "total_resistance":
-        return Trace(problem.graph.n_nodes * items.centring())
+        return convex.trace(n * grounded.centring())
     if problem.objective == "pair_resistance":
-        return Trace(items.between(problem.pairs).matrix(np.ones(len(problem.pairs))))
-    return Determinant()
+        return convex.trace(grounded.reduce(Graph(problem.pairs, nodes=range(n)).laplacian().toarray()))
+    return convex.determinant()

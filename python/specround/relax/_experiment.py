@@ -11,7 +11,7 @@ from .._base.arguments import Floats, as_number
 from .._base.errors import InfeasibleError
 from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
-from .._convex import Determinant, Dominance, Piece, Trace, Variances, Vectors, maximise
+from .._core import convex as kernel
 from .._problems.experiment import Experiment, as_experiment
 from ._polytope import additions
 
@@ -80,28 +80,20 @@ def experiment(
         return relax_experiment(problem, tol, run)
 
 
-def relax_experiment(problem: Experiment, tol: float, run: Run) -> Relaxation:
+def relax_experiment(problem: Experiment, tol: float, run: Run, ample_work: float = np.inf) -> Relaxation:
     """Solves the relaxation of a checked problem, in its whitened coordinates."""
     polytope = additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows, run).tightened()
     if problem.criterion in "VG" and not problem.candidates.any():
         return Relaxation(problem.fixed + polytope.maximise(np.zeros(len(problem.fixed))).x, 0.0, 0.0)
     if np.any((polytope.upper == 0) & (problem.upper > 0)) or problem.budget == 0:
         _check_rank(problem, polytope.upper)
-    items = Vectors(problem.candidates, problem.whitener)
-    prior_root = problem.prior_root @ problem.whitener
-    in_hand = items.take(np.flatnonzero(problem.fixed))
-    base = prior_root.T @ prior_root + in_hand.matrix(np.ones(len(in_hand)))
-
-    piece, scale = _objective(problem, items)
-    scale_below = scale * (1 - _whitening_error(problem.whitener))
-
-    def stop(level: float, most: float) -> bool:
-        return run.report("relax", scale / level if level else np.nan, scale_below / most)
-
-    solution = maximise(piece, items, polytope, base=base, tol=tol, stop=stop)
-    x = problem.fixed + solution.x
+    with run.control() as control:
+        solution = kernel.relax_experiment(problem.model, polytope, tol, ample_work, polytope.hint, control)
+    x = solution.x
+    if len(polytope.rows) and problem.rows.misses(x).any():
+        x = problem.fixed + polytope.maximise(-solution.reduced_costs).x
     value = problem.value(x)
-    return Relaxation(x, value, min(scale_below / solution.bound, value))
+    return Relaxation(x, value, min(solution.bound, value))
 
 
 def _check_rank(problem: Experiment, upper: Floats) -> None:
@@ -113,24 +105,3 @@ def _check_rank(problem: Experiment, upper: Floats) -> None:
             f"every design is singular: the constraints rule out {np.sum((upper == 0) & (problem.upper > 0))} "
             "of the candidates, and the others do not have full rank; relax them, or give a prior"
         )
-
-
-def _objective(problem: Experiment, items: Vectors) -> tuple[Piece, float]:
-    """A piece of the whitened matrix ``W.T @ S @ W``, and the number that it divides to give the criterion."""
-    whitener, (m, n) = problem.whitener, problem.candidates.shape
-    if problem.criterion == "D":
-        return Determinant(), float(np.exp(2 * np.linalg.slogdet(whitener)[1] / n))
-    if problem.criterion == "G":
-        return Variances(items), 1.0
-    if problem.criterion == "V":
-        return Trace(items.matrix(np.ones(m))), 1 / m
-    peak = float(np.abs(whitener).max())
-    identity = (whitener / peak).T @ (whitener / peak)
-    return (Trace(identity), peak * peak / n) if problem.criterion == "A" else (Dominance(identity), peak * peak)
-
-
-def _whitening_error(whitener: Floats) -> float:
-    """The relative error that rounding leaves in a criterion: it grows with the condition of the scaled columns."""
-    balanced = whitener / np.abs(whitener).max(axis=1, keepdims=True)
-    condition = np.linalg.norm(np.linalg.norm(np.linalg.inv(balanced), axis=0)[:, None] * balanced)
-    return min(float(8 * np.finfo(float).eps * condition), 0.5)

@@ -14,7 +14,8 @@ from .._base.arguments import Floats, as_number
 from .._base.errors import InfeasibleError, SearchError
 from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
-from .._convex import Dominance, Edges, Piece, Polytope, Rows, Trace, Variances, maximise, minimise_cost
+from .._convex import Grounded, Polytope, Rows
+from .._core import convex as kernel
 from .._problems.network import Cuts, NetworkProblem, check_possible, first_shortfall, state_problem, violated_cuts
 from ._cut_program import SLACK, CutProgram, explain_contradiction
 
@@ -128,19 +129,19 @@ class _ConicProgram:
         problem, graph = linear.problem, linear.problem.graph
         self._fixed = graph.fixed.astype(float)
         components = connected_components(graph.laplacian(), directed=False)[1]
-        self._items = Edges(graph.n_nodes, graph.edges, graph.weights, np.unique(components, return_index=True)[1])
-        self._base, self._pieces = self._items.matrix(self._fixed), _pieces(problem, self._items)
+        grounded = Grounded(graph.n_nodes, np.unique(components, return_index=True)[1])
+        self._graph, self._pieces = grounded.graph(graph.edges, graph.weights, graph.fixed), _pieces(problem, grounded)
 
         least = problem.least_degrees()
         self._vertices = np.flatnonzero((least > 0) | (problem.max_degree < np.inf))
         incidence = linear.cuts.take(self._vertices).matrix(graph.edges)
         degrees = np.where(least > 0, least, -np.inf)[self._vertices], problem.max_degree[self._vertices]
         rows = problem.additions.rows + self._rows(incidence, *degrees) + self._cut_rows(linear.binding_cuts())
-        self._polytope = Polytope(problem.free.astype(float), rows=rows)
+        self._polytope = Polytope(problem.free.astype(float), problem.costs, rows=rows)
 
     def solve(self, run: Run, most_steps: float) -> Fractional:
         """With a limit on the steps only the bound is wanted, so the solve also ends once that has little to gain."""
-        problem, bounds = self._problem, [0.0]
+        problem, bounds, start = self._problem, [0.0], self._linear.x - self._fixed
         patience = max(_PATIENCE * most_steps, _LEAST_PATIENCE)
 
         def stop(value: float, bound: float) -> bool:
@@ -150,21 +151,22 @@ class _ConicProgram:
             is_near = most_steps < math.inf and abs(value - bound) <= self._tol * bound
             return run.report("relax", bound=best) or is_idle or is_near or len(bounds) > most_steps
 
-        solution = minimise_cost(
-            self._pieces,
-            self._items,
-            problem.costs,
-            self._polytope,
-            base=self._base,
-            separate=self._separate,
-            start=self._linear.x - self._fixed,
-            tol=self._tol,
-            stop=stop,
-        )
-        if solution.status == "infeasible":
+        with run.control() as control:
+            solution = kernel.solve(
+                self._graph,
+                self._pieces,
+                self._polytope,
+                True,
+                self._tol,
+                lambda _: start,
+                self._separate,
+                stop,
+                control,
+            )
+        if solution.is_infeasible:
             self._refuse(solution.multipliers)
         is_feasible = solution.violation <= (self._tol if most_steps < math.inf else self._tol / 100)
-        if solution.status == "stalled" and not is_feasible:
+        if solution.is_stalled and not is_feasible:
             self._check_each_piece(run)
         x = self._fixed + np.clip(solution.x, 0.0, problem.free)
         return Fractional(x, max(solution.bound, self._linear.bound), solution.reduced_costs, is_feasible)
@@ -175,10 +177,10 @@ class _ConicProgram:
     def _cut_rows(self, cuts: Cuts) -> Rows:
         return self._rows(cuts.matrix(self._problem.graph.edges), cuts.demands)
 
-    def _separate(self, x: Floats) -> Rows | None:
+    def _separate(self, x: Floats) -> Rows:
         amounts = self._fixed + np.where(x > _TRACE, x, 0.0)
         cuts = violated_cuts(self._problem, self._problem.graph.edges, amounts, max(self._tol / 200, _TRACE))
-        return self._cut_rows(cuts) if len(cuts) else None
+        return self._cut_rows(cuts)
 
     def _check_each_piece(self, run: Run) -> None:
         """Raises if some requirement alone is beyond the reach of every point within the rows."""
@@ -187,7 +189,10 @@ class _ConicProgram:
             return run.report("relax") or level >= 1 or most < 1 - _OUT_OF_REACH
 
         for piece in self._pieces:
-            solution = maximise(piece, self._items, self._polytope, base=self._base, stop=stop)
+            with run.control() as control:
+                solution = kernel.solve(
+                    self._graph, [piece], self._polytope, False, self._tol, None, None, stop, control
+                )
             if solution.bound < 1 - _OUT_OF_REACH:
                 self._refuse(solution.multipliers)
 
@@ -197,18 +202,19 @@ class _ConicProgram:
         raise InfeasibleError(explain_contradiction(self._problem, multipliers[:n_rows], on_vertices))
 
 
-def _pieces(problem: NetworkProblem, items: Edges) -> list[Piece]:
+def _pieces(problem: NetworkProblem, grounded: Grounded) -> list[kernel.Requirement]:
     """Concave functions of the Laplacian, each at least 1 where its requirement holds."""
     n_nodes, limits = problem.graph.n_nodes, problem.max_resistance
-    pieces: list[Piece] = [Dominance(items.reduce(matrix)) for matrix in problem.dominate]
+    pieces = [kernel.dominance(grounded.reduce(matrix)) for matrix in problem.dominate]
     if problem.min_algebraic_connectivity > 0:
-        pieces.append(Dominance(problem.min_algebraic_connectivity * items.centring()))
+        pieces.append(kernel.dominance(problem.min_algebraic_connectivity * grounded.centring()))
     if problem.max_total_resistance < math.inf:
-        pieces.append(Trace(n_nodes / problem.max_total_resistance * items.centring()))
+        pieces.append(kernel.trace(n_nodes / problem.max_total_resistance * grounded.centring()))
     if limits.everywhere < math.inf:
-        pieces.append(Variances(items.between(np.column_stack(np.triu_indices(n_nodes, 1))), limits.everywhere))
+        all_pairs = np.column_stack(np.triu_indices(n_nodes, 1))
+        pieces.append(kernel.worst_resistance(grounded.graph(all_pairs, 1 / limits.everywhere)))
     if len(limits.values):
-        pieces.append(Variances(items.between(limits.ends), limits.values))
+        pieces.append(kernel.worst_resistance(grounded.graph(limits.ends, 1 / limits.values)))
     return pieces
 
 
