@@ -70,7 +70,7 @@ class Polytope:
         self.costs = np.zeros(len(upper)) if costs is None else np.asarray(costs, dtype=float)
         self.budget = float(budget)
         self.rows = Rows(np.empty((0, len(upper)))) if rows is None else rows
-        self._run = run
+        self.run = run or Run()
 
     @cached_property
     def binds(self) -> bool:
@@ -96,7 +96,7 @@ class Polytope:
             with np.errstate(over="ignore"):
                 whole = np.floor((room + self.rows.leeway)[row] / load * (1 + ROUNDING))
                 np.minimum.at(upper, entries.col[loads], np.maximum(room[row] / load, whole))
-        return Polytope(upper, self.costs, self.budget, self.rows, self._run)
+        return Polytope(upper, self.costs, self.budget, self.rows, self.run)
 
     def in_whole_numbers(self) -> Polytope:
         """A smaller polytope with the same whole points, if the rows are the user's.
@@ -113,7 +113,7 @@ class Polytope:
         lower = np.where(steps, step * np.ceil((rows.lower - rows.leeway) / step), rows.lower)
         higher = np.where(steps, step * np.floor((rows.upper + rows.leeway) / step), rows.upper)
         rounded = Rows(rows.matrix, lower, higher, np.where(steps, 0.0, rows.leeway))
-        return Polytope(upper, self.costs, self.budget, rounded, self._run)
+        return Polytope(upper, self.costs, self.budget, rounded, self.run)
 
     def bound(self, scores: Floats, multipliers: Floats | None = None) -> float:
         """An upper bound on ``scores @ x``, which is valid whatever the multipliers.
@@ -141,12 +141,12 @@ class Polytope:
         rows = self._refuted_rows()
         if rows is None:
             return None
-        without_budget = Polytope(self.upper, rows=self.rows, run=self._run)._refuted_rows()
+        without_budget = Polytope(self.upper, rows=self.rows, run=self.run)._refuted_rows()
         budget = self.budget if without_budget is None else np.inf
         rows = rows if without_budget is None else without_budget
         for row in rows if len(rows) <= _MOST_ROWS_PRUNED else ():
             others = rows[rows != row]
-            rest = Polytope(self.upper, self.costs, budget, self.rows.take(others), self._run)
+            rest = Polytope(self.upper, self.costs, budget, self.rows.take(others), self.run)
             if rest._refuted_rows() is not None:
                 rows = others
         return Contradiction(rows, without_budget is None)
@@ -182,4 +182,4 @@ class Polytope:
 
     @cached_property
     def _simplex(self) -> Simplex:
-        return Simplex(self.all_rows, self.upper, self._run or Run())
+        return Simplex(self.all_rows, self.upper, self.run)
