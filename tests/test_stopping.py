@@ -165,6 +165,11 @@ def overrun(call, time_limit):
     return due[0].read() if due else -math.inf
 
 
+def test_a_relaxation_that_is_stopped_outside_its_rows_says_so():
+    with pytest.raises(sr.SearchError, match="within constraints"):
+        sr.relax.experiment(gaussian(3000, 4), 800, constraints=dense_rows(600, 3000), time_limit=0)
+
+
 @pytest.fixture
 def ctrl_c():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -16,7 +16,7 @@ from .._convex.reciprocal import apportion
 from .._core import convex
 from .._core import edges as kernel
 from .._problems.edges import EdgeSelection, as_edge_selection, components
-from ._polytope import additions
+from ._polytope import additions, within_rows
 
 # The interior-point method is for graphs this small, with weights in a range that its dense factors can hold.
 _MOST_DENSE_NODES = 100
@@ -75,7 +75,9 @@ def edges(
         problem = as_edge_selection(graph, budget, objective=objective, pairs=pairs, constraints=constraints)
         if problem.budget == 0:
             problem.skeleton(run)
-        return _without_traces(problem, relax_edges(problem, tol, _MOST_STEPS, run), tol, run)
+        return within_rows(
+            _without_traces(problem, relax_edges(problem, tol, _MOST_STEPS, run), tol, run), problem.rows, run
+        )
 
 
 def relax_edges(problem: EdgeSelection, tol: float, most_steps: float, run: Run) -> Relaxation:

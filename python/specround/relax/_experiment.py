@@ -13,7 +13,7 @@ from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
 from .._core import convex as kernel
 from .._problems.experiment import Experiment, as_experiment
-from ._polytope import additions
+from ._polytope import additions, within_rows
 
 
 def experiment(
@@ -77,7 +77,7 @@ def experiment(
             constraints=constraints,
             run=run,
         )
-        return relax_experiment(problem, tol, run)
+        return within_rows(relax_experiment(problem, tol, run), problem.rows, run)
 
 
 def relax_experiment(problem: Experiment, tol: float, run: Run, ample_work: float = np.inf) -> Relaxation:

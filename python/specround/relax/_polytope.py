@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from .._base.arguments import Floats, Mask
 from .._base.constraints import LinearRows
-from .._base.errors import InfeasibleError
+from .._base.errors import InfeasibleError, SearchError
+from .._base.results import Relaxation
 from .._base.run import Run
 from .._convex import Polytope, Rows
+
+# A solver that reached the rows misses them by less than this share of their terms.
+_SOLVER_ERROR = 1e-6
 
 
 def additions(fixed: Mask, upper: Floats, costs: Floats, budget: float, rows: LinearRows, run: Run) -> Polytope:
@@ -16,3 +20,10 @@ def additions(fixed: Mask, upper: Floats, costs: Floats, budget: float, rows: Li
     if contradiction := polytope.contradiction():
         raise InfeasibleError(contradiction.describe(budget))
     return polytope
+
+
+def within_rows(relaxation: Relaxation, rows: LinearRows, run: Run) -> Relaxation:
+    """The relaxation, unless the run stopped it before it had a point within the rows."""
+    if run.stopped and (rows.misses(relaxation.x) > _SOLVER_ERROR * (abs(rows.matrix) @ (relaxation.x + 1))).any():
+        raise SearchError("the relaxation was stopped before it had a point within constraints")
+    return relaxation
