@@ -18,6 +18,10 @@ using exchange::Solution;
 
 constexpr std::array kUsualStarts = {StartKind::kNearest, StartKind::kSpectral, StartKind::kSampled,
                                      StartKind::kGreedy,  StartKind::kSampled,  StartKind::kRandom};
+// With fewer runs than columns and a faint prior, x spreads over all directions and says little. The greedy design is
+// then that of pivoted QR, which is hard to beat.
+constexpr std::array kStartsForFewRuns = {StartKind::kGreedy, StartKind::kNearest, StartKind::kGreedy,
+                                          StartKind::kSampled};
 // The prior is raised until a design can have no more than this mean variance. The first leaves a price table good for
 // hundreds of moves. The second, for the last descent and for enumeration, leaves ten digits in a value.
 constexpr double kWalkingVariance = 300, kFinalVariance = 3e5;
@@ -57,9 +61,10 @@ class Designer {
     const bool is_enumerated = enumerate();
     if (!is_enumerated) {
       set_.rebase(tempered_base(kWalkingVariance));
+      if (kinds.empty()) kinds = is_tempered() ? std::span<const StartKind>(kStartsForFewRuns) : kUsualStarts;
       search(kinds, options_.effort);
       if (best_.counts.empty() || best_.violation > 0) search(std::array{StartKind::kCheapest}, 0);
-      if (model_.is_smooth() && !best_.counts.empty()) descend();
+      if (model_.is_smooth() && !best_.counts.empty() && !monitor_.should_stop()) descend();
     }
     if (best_.counts.empty()) return std::nullopt;
     const double value = true_value(best_);
@@ -133,7 +138,7 @@ std::optional<ExperimentDesign> design(const Model& model, const ExperimentOptio
   require(options.effort >= 0, "effort must be at least 0, got ", options.effort);
   if (!model.has_full_rank()) return std::nullopt;
   monitor.report({.stage = "improve"});
-  return Designer(model, options, monitor).run(kinds.empty() ? kUsualStarts : kinds);
+  return Designer(model, options, monitor).run(kinds);
 }
 
 }  // namespace experiment

@@ -6,6 +6,7 @@
 #include <iterator>
 #include <utility>
 
+#include "exchange/dense_backend.hpp"
 #include "items/span.hpp"
 #include "linalg/dense.hpp"
 #include "rounding/swap.hpp"
@@ -76,6 +77,15 @@ Counts spectral(const WorkingSet& set, const Vector& x, Random& random, Monitor&
   return counts;
 }
 
+/// Rows of large volume, for a faint prior and too few runs for a basis: those of pivoted QR, improved by swaps. They
+/// serve every criterion, since under a trace any row that covers a new direction gains all but the same.
+Counts pivots(const WorkingSet& set, Random& random, Monitor& monitor) {
+  exchange::DenseBackend backend(set.items(), set.base(), exchange::determinant());
+  Counts counts = exchange::improve(backend, set.limits(), Counts(set.size()), {}, random, monitor).counts;
+  counts.resize(set.size());
+  return counts;
+}
+
 /// Adds what the design lacks of full rank, first from `preferred`.
 Counts with_full_rank(Counts counts, const WorkingSet& set, std::vector<Index> preferred, Random& random,
                       Monitor& monitor) {
@@ -138,6 +148,7 @@ Counts make_start(StartKind kind, const WorkingSet& set, const Vector& x, Random
       counts = sample(x, limits, random);
       break;
     case StartKind::kGreedy:
+      if (set.base() != set.model().base() && set.model().cheapest_basis().empty()) return pivots(set, random, monitor);
       return with_full_rank(std::move(counts), set, {}, random, monitor);
     case StartKind::kRandom:
       counts = sample(spread_over_budget(Vector::Constant(set.size(), 0.5), limits), limits, random);
