@@ -128,8 +128,8 @@ def main():
     print_table(header, (line(*case) for case in cases(arguments.most_rows)))
     ratios, ours, theirs = np.transpose(results)
     print(
-        f"Of {len(ratios)} compared, {sum(ratios > MARGIN)} are worse than AlgDesign's by more than {MARGIN - 1:.1%} and "
-        f"{sum(ratios < 1 / MARGIN)} better. The worst ratio is {ratios.max():.4f}. "
+        f"Of {len(ratios)} compared, {sum(ratios > MARGIN)} are worse than AlgDesign's by more than {MARGIN - 1:.1%} "
+        f"and {sum(ratios < 1 / MARGIN)} better. The worst ratio is {ratios.max():.4f}. "
         f"We take {ours.sum():.1f} s, and AlgDesign {theirs.sum():.1f} s."
     )
 
