@@ -141,3 +141,14 @@ def test_a_stopped_search_gives_a_valid_answer(objective, stop):
     check(graph, 25, design, **problem)
     assert design.status == "stopped"
     assert design.efficiency > 0
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_equalities_that_few_choices_meet_are_met(objective):
+    rng = np.random.default_rng(8)
+    graph = sr.Graph(list(nx.circulant_graph(9, [1, 2]).edges))
+    hidden = np.isin(np.ptp(graph.edges, axis=1), [2, 7])  # A cycle through every vertex.
+    rows = rng.integers(1, 1000, (2, 18))
+    exact = LinearConstraint(rows, rows @ hidden, rows @ hidden)
+    design = sr.select_edges(graph, 10, **keywords(objective, graph), constraints=exact, effort=0, rng=0)
+    assert (rows @ design.z).tolist() == (rows @ hidden).tolist()

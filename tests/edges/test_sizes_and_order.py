@@ -5,9 +5,9 @@ import itertools
 import networkx as nx
 import numpy as np
 import pytest
-from edges.cases import merit, shuffled
 
 import specround as sr
+from edges.cases import merit, shuffled
 
 
 def clique(weights):

@@ -5,9 +5,9 @@ import itertools
 import networkx as nx
 import numpy as np
 import pytest
-from edges.cases import shuffled
 
 import specround as sr
+from edges.cases import shuffled
 
 GRAPHS = {
     "complete": (nx.complete_graph(40), 0.2),

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import eigsh
 
 import specround as sr
+from edges.cases import shuffled
 from instances import load_graph
 
 both_methods = pytest.mark.parametrize("method", ["exchange", "greedy"])
@@ -230,3 +231,9 @@ def test_a_seed_gives_one_answer_from_any_thread():
 def test_bad_arguments(arguments, message):
     with pytest.raises(ValueError, match=message):
         sr.sparsify(nx.path_graph(501), **arguments)
+
+
+def test_the_error_has_no_cliff_in_the_size_or_the_order():
+    smaller, larger = (sr.Graph(list(nx.circulant_graph(n, range(1, 7)).edges)) for n in (500, 501))
+    before, *after = (sr.sparsify(g, 1500, effort=0.5, rng=0).error for g in (smaller, larger, shuffled(larger, 0)))
+    assert after == pytest.approx([before, before], rel=0.06)

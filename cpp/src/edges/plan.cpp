@@ -46,6 +46,8 @@ constexpr double kSparseWork = 1e10;
 constexpr double kQuickGreedyWork = 8e8;
 constexpr double kGreedyWork = 1.5e9;
 constexpr double kEnumerationWork = 2e8;
+/// In visits to edges and coefficients: at no effort, and as much again for each unit of it.
+constexpr double kBacktrackingWork = 4e7;
 
 /// A window takes an unchosen edge with the first chance, plus the second times its x.
 constexpr double kLeastInterest = 0.2;
@@ -159,6 +161,7 @@ Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vec
   }
   if (share < 1) plan.sweeping = plan_sweeps(problem, plan.interest, (1 - share) * effort);
   plan_starts(plan, problem, limits, x, effort, share);
+  plan.backtracking_work = (1 + effort) * kBacktrackingWork;
   plan.max_designs = whole(std::max(effort, 0.01) * kEnumerationWork / (5000 + (100 * problem.pattern.work())));
   return plan;
 }

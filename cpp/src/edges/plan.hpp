@@ -18,6 +18,7 @@ struct Plan {
   Index window = 0;              ///< Edges that a sweep adds to each list,
   std::vector<double> interest;  ///< and how it picks them: see `Windows`.
   Index max_designs = 0;         ///< With no more designs than this, all are tried.
+  double backtracking_work = 0;  ///< For rows that the walks fail to meet.
   double greedy_share = 0;       ///< The share of a start's additions that exact greedy can afford to make.
   bool tries_spectral = false;   ///< Whether Lau and Zhou's rounding is quick enough to be a start.
   HubOptions hubs;

@@ -113,7 +113,7 @@ std::unique_ptr<exchange::SparseObjective> Problem::sparse_objective(exchange::A
 }
 
 double Problem::value(ConstVectorRef x, Monitor& monitor) const {
-  return to_value(sparse_objective(exchange::Accuracy::kFull, monitor)->evaluate(conductances(x)));
+  return to_value(sparse_objective(exchange::Accuracy::kFull, monitor)->value(conductances(x)));
 }
 
 double Problem::loss(ConstVectorRef x, Vector& slopes, Monitor& monitor) const {

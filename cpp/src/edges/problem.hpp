@@ -28,6 +28,7 @@ class Problem {
   [[nodiscard]] bool conducts(Index e) const { return graph.weight(e) > 0 && !graph.is_loop(e); }
   [[nodiscard]] Counts fixed_edges() const;
   [[nodiscard]] double cost(const Counts& z) const;
+  [[nodiscard]] DisjointSets components(const Counts& z) const;
   /// Whether `z` joins all vertices.
   [[nodiscard]] bool spans(const Counts& z) const { return components(z).count() == 1; }
   /// Whether it joins what the objective needs joined.
@@ -55,7 +56,6 @@ class Problem {
   Elimination pattern;  ///< Of the edges, followed by the pairs.
 
  private:
-  [[nodiscard]] DisjointSets components(const Counts& z) const;
   [[nodiscard]] bool is_maximised() const {
     return objective == EdgeObjective::kAlgebraicConnectivity || objective == EdgeObjective::kSpanningTrees;
   }

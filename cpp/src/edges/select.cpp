@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "edges/backtrack.hpp"
 #include "edges/plan.hpp"
 #include "edges/skeletons.hpp"
 #include "edges/starts.hpp"
@@ -122,14 +123,23 @@ class Selector {
 
     const Starts starts(problem_, limits_, x_, fallback, plan_, monitor_);
     Solution best;
+    run_stages(starts, best);
+    if (best.counts.empty() || best.violation == 0) return best;
+    Counts feasible = backtrack(problem_, limits_, best.counts, plan_.backtracking_work, random_, monitor_);
+    if (feasible.empty()) return best;
+    best = unevaluated(std::move(feasible));
+    run_stages(starts, best);
+    return best;
+  }
+
+  void run_stages(const Starts& starts, Solution& best) {
     if (plan_.sweeping) {
-      run_stage(
-          *plan_.sweeping, [this] { return sparse_backend(exchange::Accuracy::kSearch, plan_.window); }, starts, best);
+      const auto make_backend = [this] { return sparse_backend(exchange::Accuracy::kSearch, plan_.window); };
+      run_stage(*plan_.sweeping, make_backend, starts, best);
     }
     if (plan_.thorough && (best.counts.empty() || !(best.reaches(goal_) || monitor_.should_stop()))) {
       run_stage(*plan_.thorough, [this] { return thorough_backend(exchange::Accuracy::kSearch); }, starts, best);
     }
-    return best;
   }
 
   /// Improves `best`, from which the first walk starts if there is one.
@@ -144,7 +154,7 @@ class Selector {
     const auto start = [&](Index walk, Random& random) {
       if (walk > 0) return starts(walk, random);
       if (first.empty()) first = starts(walk, random);
-      return monitor_.is_overdue() ? Counts{} : first;
+      return monitor_.should_stop() ? Counts{} : first;
     };
     Solution found = exchange::search(make_backend, limits_, start, options, random_, monitor_);
     if (found.counts.empty() && !first.empty() && monitor_.stopped()) found = unevaluated(std::move(first));
@@ -156,7 +166,7 @@ class Selector {
     if (best.counts.empty() || found.better_than(best)) best = std::move(found);
   }
 
-  /// A start is a valid answer, though a stop left no time to compare it with others.
+  /// A start is a valid answer even before its value is known.
   [[nodiscard]] Solution unevaluated(Counts start) const {
     exchange::Ledger ledger(limits_);
     ledger.reset(start);

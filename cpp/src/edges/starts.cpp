@@ -80,7 +80,7 @@ Counts Starts::best_of_all_kinds(Random& random) const {
     if (kind.filling == Filling::kSpectral) continue;  // It overspends, so its value says little.
     Counts z = make(kind, 0, random);
     const double loss =
-        z.empty() || monitor_.is_overdue() ? kInfinity : objective->evaluate(problem_.conductances(as_weights(z)));
+        z.empty() || monitor_.should_stop() ? kInfinity : objective->value(problem_.conductances(as_weights(z)));
     if (!best.empty() && loss >= least_loss) continue;
     best = std::move(z);
     least_loss = loss;

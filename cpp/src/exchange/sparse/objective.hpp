@@ -26,6 +26,9 @@ class SparseObjective {
   /// The value with these conductances on the edges; infinite if they do not connect what they must.
   virtual double evaluate(std::span<const double> conductances) = 0;
 
+  /// The same where that is cheaper without what `linearise` needs, which may then not follow.
+  virtual double value(std::span<const double> conductances) { return evaluate(conductances); }
+
   /// The surrogate at the design last evaluated, which had a finite value. False if rounding error prevents it.
   virtual bool linearise(Random& random, Linearisation& out) = 0;
 

@@ -16,15 +16,17 @@ class PairResistance final : public SparseObjective {
   }
 
   double evaluate(std::span<const double> conductances) override {
-    find_components(conductances);
-    const Index n_pairs = std::ssize(direction_) - n_edges_;
-    if (!is_inside_.tail(n_pairs).all()) return kInfinity;
-    std::vector<double> padded(conductances.begin(), conductances.end());
-    padded.resize(direction_.size());
-    factor_.factor({padded}, {direction_});
+    if (!joins_pairs(conductances)) return kInfinity;
+    factor_.factor({padded(conductances)}, {direction_});
     factor_.selected_inverse(g_, gcg_);
-    trace_ = g_.edges.tail(n_pairs).sum();
+    trace_ = g_.edges.tail(n_pairs()).sum();
     return trace_;
+  }
+
+  double value(std::span<const double> conductances) override {
+    if (!joins_pairs(conductances)) return kInfinity;
+    factor_.factor({padded(conductances)});
+    return factor_.selected_inverse().edges.tail(n_pairs()).sum();
   }
 
   // No current crosses an edge between two components.
@@ -40,7 +42,15 @@ class PairResistance final : public SparseObjective {
   [[nodiscard]] bool can_price(Index edge) const override { return is_inside_[edge]; }
 
  private:
-  void find_components(std::span<const double> conductances) {
+  [[nodiscard]] Index n_pairs() const { return std::ssize(direction_) - n_edges_; }
+
+  [[nodiscard]] std::vector<double> padded(std::span<const double> conductances) const {
+    std::vector<double> result(conductances.begin(), conductances.end());
+    result.resize(direction_.size());
+    return result;
+  }
+
+  bool joins_pairs(std::span<const double> conductances) {
     DisjointSets components(pattern_.n);
     for (Index e = 0; e < n_edges_; ++e) {
       if (conductances[e] > 0) components.unite(pattern_.edges[e].column, pattern_.edges[e].row);
@@ -49,6 +59,7 @@ class PairResistance final : public SparseObjective {
     for (Index e = 0; e < is_inside_.size(); ++e) {
       is_inside_[e] = components.find(pattern_.edges[e].column) == components.find(pattern_.edges[e].row);
     }
+    return is_inside_.tail(n_pairs()).all();
   }
 
   const Elimination& pattern_;

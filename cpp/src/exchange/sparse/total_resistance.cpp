@@ -26,6 +26,14 @@ class TotalResistance final : public SparseObjective {
     return pattern_.n * trace_;
   }
 
+  double value(std::span<const double> conductances) override {
+    factor_.factor({conductances});
+    if (factor_.n_grounded() != 1) return kInfinity;
+    Vector h = Vector::Ones(pattern_.n);
+    factor_.solve(h);
+    return pattern_.n * (factor_.selected_inverse().vertices.sum() - h.mean());
+  }
+
   bool linearise(Random& /*random*/, Linearisation& out) override {
     out = {g_.edges, g_squared_.edges - drops_.cwiseAbs2(), trace_};
     return true;
