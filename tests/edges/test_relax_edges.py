@@ -70,3 +70,15 @@ def test_a_large_budget_is_rounded_almost_without_loss(objective, seed, n, eps):
     for z in rounding.z, design.z:
         assert graph.costs @ z <= budget + 1e-9
         assert merit(dense_value(graph, z, objective), objective) >= (1 - eps) * merit(relaxation.bound, objective)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_rows_hold_beside_edges_far_beyond_the_budget(seed):
+    rng = np.random.default_rng(seed)
+    graph = sr.Graph(list(itertools.combinations(range(6), 2)), costs=10 ** rng.uniform(0, 7, 15))
+    cheap = graph.costs <= np.sort(graph.costs)[6]
+    matrix = 10 ** rng.uniform(0, 6, (3, 15))
+    rows, budget = LinearConstraint(matrix, lb=0.99 * matrix @ cheap), graph.costs @ cheap
+    x = sr.relax.edges(graph, budget, objective="total_resistance", constraints=rows, tol=1e-2, rng=0).x
+    assert graph.costs @ x <= budget * (1 + 1e-7)
+    assert np.all(matrix @ x >= rows.lb * (1 - 1e-6))

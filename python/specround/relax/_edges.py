@@ -22,6 +22,8 @@ from ._polytope import additions, within_rows
 _MOST_DENSE_NODES = 100
 _WIDEST_DENSE_RANGE = 1e6
 _MOST_STEPS = 2000
+# A point that misses a row by this share of its range is wrong, and not merely rounded.
+_STRAY = 1e-8
 # Shares below the first of these parts of the largest that the tolerance allows are set to zero.
 _TRACES = 1e-2, 1e-3, 1e-4, 1e-5, 1e-6
 
@@ -105,15 +107,26 @@ def _is_within(problem: EdgeSelection, relaxation: Relaxation, tol: float) -> bo
 
 def _reweight(problem: EdgeSelection, polytope: Polytope, tol: float, most_steps: float, run: Run) -> Relaxation:
     """The core's first-order method, which sees linear rows only through `allocate`."""
+    # The same set, without the range that the budget rules out: an edge far too dear would spoil the rows' scaling.
+    affordable = polytope.budget / np.maximum(polytope.costs, polytope.budget) if polytope.budget else 1.0
+    narrow = Polytope(polytope.upper * affordable, polytope.costs, polytope.budget, polytope.rows, run)
 
     def allocate(shares: Floats, scores: Floats) -> tuple[Floats, float]:
-        additions, multipliers = apportion(shares, polytope)
+        additions, multipliers = apportion(shares, narrow)
         return additions, polytope.bound(scores, multipliers)
 
     limits = polytope.upper, polytope.costs, polytope.budget, allocate if len(polytope.rows) else None
     with run.control() as control:
         x, bound = kernel.relax(problem.model, *limits, tol, most_steps, control)
+    if len(polytope.rows) and not _contains(narrow, x - problem.graph.fixed):
+        x = problem.graph.fixed + polytope.maximise(x).x  # Rows too thin for `apportion` still have their corners.
     return Relaxation(x, problem.value_at(x, run), bound)
+
+
+def _contains(polytope: Polytope, additions: Floats) -> bool:
+    rows = polytope.all_rows
+    totals, margins = rows.matrix @ additions, _STRAY * (rows.magnitudes @ polytope.upper)
+    return bool(np.all((totals >= rows.lower - margins) & (totals <= rows.upper + margins)))
 
 
 def _without_traces(problem: EdgeSelection, relaxation: Relaxation, tol: float, run: Run) -> Relaxation:
