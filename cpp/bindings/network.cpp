@@ -30,9 +30,10 @@ std::vector<PairValue> to_pairs(const py::handle& pairs) {
 double everywhere(const py::handle& pairs) { return pairs.attr("everywhere").cast<double>(); }
 
 py::tuple violated_cuts(int n_nodes, const Array<Index>& ends, const Array<double>& capacities,
-                        const py::object& demands, double slack) {
+                        const py::object& demands, double slack, const std::optional<Control>& control) {
+  Monitor monitor(control.value_or(Control{.threads = 1}));
   const auto found = without_gil([&, edges = to_edges(ends), least = everywhere(demands), pairs = to_pairs(demands)] {
-    return cuts::violated_cuts(n_nodes, edges, as_span(capacities), least, pairs, slack);
+    return cuts::violated_cuts(n_nodes, edges, as_span(capacities), least, pairs, slack, monitor);
   });
   std::vector<int> starts{0};
   std::vector<int> vertices;

@@ -49,7 +49,7 @@ class CutSet {
 // Hao and Orlin's scheme: each vertex in turn sends flow to all earlier ones, and then joins them.
 // Whichever cut is violated, the first vertex on its far side falls short. The flow is kept, as it
 // is a circulation once its source has been merged, and so most augmenting paths are short.
-// Calls `report` with each such vertex, and gives up with false as soon as that returns false.
+// Calls `report` with each vertex and whether it does, and gives up with false as soon as that returns false.
 template <class Report>
 bool sweep(FlowNetwork& network, double demand, double slack, Report report) {
   if (demand <= 0) return true;
@@ -57,7 +57,7 @@ bool sweep(FlowNetwork& network, double demand, double slack, Report report) {
   for (const int vertex : order) {
     const bool falls_short =
         vertex != order.front() && network.push(vertex, FlowNetwork::kMerged, demand) < demand - slack;
-    if (falls_short && !report(vertex)) return false;
+    if (!report(vertex, falls_short)) return false;
     network.merge(vertex);
   }
   return true;
@@ -82,25 +82,25 @@ void separate(FlowNetwork& network, int source, int sink, double demand, double 
 }  // namespace
 
 std::vector<Cut> violated_cuts(int n_nodes, std::span<const Edge> edges, std::span<const double> capacities,
-                               double everywhere, std::span<const PairValue> pairs, double slack) {
+                               double everywhere, std::span<const PairValue> pairs, double slack, Monitor& monitor) {
   FlowNetwork network(n_nodes, edges);
   for (int edge = 0; edge < std::ssize(edges); ++edge) network.open(edge, capacities[edge]);
   CutSet found(n_nodes);
   for (const TerminalSet& set : terminal_sets(n_nodes, everywhere, pairs)) {
     join_in_turn(network, set, [&](int source, int sink) {
       separate(network, source, sink, set.demand, slack, found);
-      return true;
+      return !monitor.should_stop();
     });
   }
-  sweep(network, everywhere, slack, [&](int vertex) {
-    found.insert(network.source_side(vertex), everywhere);
-    return true;
+  sweep(network, everywhere, slack, [&](int vertex, bool falls_short) {
+    if (falls_short) found.insert(network.source_side(vertex), everywhere);
+    return !monitor.should_stop();
   });
   return found.cuts();
 }
 
 bool joins_all_pairs(FlowNetwork& network, double demand) {
-  return sweep(network, demand, 0, [](int /*vertex*/) { return false; });
+  return sweep(network, demand, 0, [](int /*vertex*/, bool falls_short) { return !falls_short; });
 }
 
 std::vector<PairValue> essential_demands(int n_nodes, double everywhere, std::span<const PairValue> pairs) {

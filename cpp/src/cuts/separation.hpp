@@ -6,6 +6,7 @@
 
 #include "cuts/flow.hpp"
 #include "specround/network.hpp"
+#include "support/monitor.hpp"
 
 namespace specround::cuts {
 
@@ -21,10 +22,10 @@ struct TerminalSet {
   double demand;
 };
 
-/// Distinct cuts that miss their demand by more than `slack`; empty only if there is none.
+/// Distinct cuts that miss their demand by more than `slack`; empty only if there is none, or the monitor stops.
 /// `everywhere` is the demand between all pairs of vertices and `pairs` holds further ones.
 std::vector<Cut> violated_cuts(int n_nodes, std::span<const Edge> edges, std::span<const double> capacities,
-                               double everywhere, std::span<const PairValue> pairs, double slack);
+                               double everywhere, std::span<const PairValue> pairs, double slack, Monitor& monitor);
 
 /// Whether `demand` can flow between all pairs of vertices. Spends the network: reload it after.
 bool joins_all_pairs(FlowNetwork& network, double demand);

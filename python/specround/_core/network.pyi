@@ -8,7 +8,7 @@ from . import Control, Graph
 class OutOfReach(ValueError): ...
 
 def violated_cuts(
-    n_nodes: int, ends: ArrayLike, capacities: ArrayLike, demands: object, slack: float, /
+    n_nodes: int, ends: ArrayLike, capacities: ArrayLike, demands: object, slack: float, control: Control | None, /
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], NDArray[np.float64]]: ...
 def crossing_prices(
     ends: ArrayLike, offsets: ArrayLike, sides: ArrayLike, prices: ArrayLike, /

@@ -127,6 +127,7 @@ class _ConicProgram:
     def __init__(self, linear: CutProgram, tol: float) -> None:
         self._linear, self._problem, self._tol = linear, linear.problem, tol
         problem, graph = linear.problem, linear.problem.graph
+        self._saw_all_cuts = True
         self._fixed = graph.fixed.astype(float)
         components = connected_components(graph.laplacian(), directed=False)[1]
         grounded = Grounded(graph.n_nodes, np.unique(components, return_index=True)[1])
@@ -159,13 +160,15 @@ class _ConicProgram:
                 True,
                 self._tol,
                 lambda _: start,
-                self._separate,
+                lambda x: self._separate(x, run),
                 stop,
                 control,
             )
         if solution.is_infeasible:
             self._refuse(solution.multipliers)
-        is_feasible = solution.violation <= (self._tol if most_steps < math.inf else self._tol / 100)
+        is_feasible = self._saw_all_cuts and solution.violation <= (
+            self._tol if most_steps < math.inf else self._tol / 100
+        )
         if solution.is_stalled and not is_feasible:
             self._check_each_piece(run)
         x = self._fixed + np.clip(solution.x, 0.0, problem.free)
@@ -177,9 +180,13 @@ class _ConicProgram:
     def _cut_rows(self, cuts: Cuts) -> Rows:
         return self._rows(cuts.matrix(self._problem.graph.edges), cuts.demands)
 
-    def _separate(self, x: Floats) -> Rows:
+    def _separate(self, x: Floats, run: Run) -> Rows:
         amounts = self._fixed + np.where(x > _TRACE, x, 0.0)
-        cuts = violated_cuts(self._problem, self._problem.graph.edges, amounts, max(self._tol / 200, _TRACE))
+        with run.control() as control:  # A point with a little of every edge takes very many augmenting paths.
+            cuts = violated_cuts(
+                self._problem, self._problem.graph.edges, amounts, max(self._tol / 200, _TRACE), control
+            )
+        self._saw_all_cuts &= not run.should_stop()
         return self._cut_rows(cuts)
 
     def _check_each_piece(self, run: Run) -> None:

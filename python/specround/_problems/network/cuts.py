@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse
 
 from ..._base.arguments import Floats, Integers
+from ..._core import Control
 from ..._core import network as kernel
 from .statement import NetworkProblem
 
@@ -52,10 +53,17 @@ class Cuts:
         return kernel.crossing_prices(ends, by_vertex.indptr, by_vertex.indices, multipliers[active])
 
 
-def violated_cuts(problem: NetworkProblem, ends: Integers, amounts: Any, slack: float) -> Cuts:
-    """Cuts where these amounts of the edges `ends` miss the connectivity by more than `slack`, if there are any."""
+def violated_cuts(
+    problem: NetworkProblem, ends: Integers, amounts: Any, slack: float, control: Control | None = None
+) -> Cuts:
+    """Cuts where these amounts of the edges `ends` miss the connectivity by more than `slack`, if there are any.
+
+    If `control` stops the search, some may be left out.
+    """
     used = np.flatnonzero(amounts > 0)
     n_nodes = problem.graph.n_nodes
-    starts, vertices, demands = kernel.violated_cuts(n_nodes, ends[used], amounts[used], problem.connectivity, slack)
+    starts, vertices, demands = kernel.violated_cuts(
+        n_nodes, ends[used], amounts[used], problem.connectivity, slack, control
+    )
     sides = scipy.sparse.csr_array((np.ones(len(vertices)), vertices, starts), shape=(len(demands), n_nodes))
     return Cuts(sides, demands)
