@@ -9,7 +9,7 @@
 #include "items/edges.hpp"
 #include "items/ranking.hpp"
 #include "linalg/dense.hpp"
-#include "objectives/objectives.hpp"
+#include "objectives/objective.hpp"
 
 namespace specround::bindings {
 namespace {

@@ -9,16 +9,32 @@
 #include "exchange/search.hpp"
 #include "fixtures.hpp"
 #include "items/rows.hpp"
+#include "objectives/objective.hpp"
 #include "specround/experiment.hpp"
 
 namespace specround::exchange {
 namespace {
 
-std::unique_ptr<Objective> objective(int kind, const Items& items) {
+/// tr(S^-2)^(-1/2), which gives only what every smooth objective must.
+class MeanSquare final : public objectives::Objective {
+ public:
+  [[nodiscard]] convex::Tangent tangent(const Matrix& whitener) const override {
+    const Matrix squares = product(whitener, whitener, Op::kPlain, Op::kTransposed);
+    const double value = 1 / squares.norm();
+    return {Vector::Constant(1, value), std::pow(value, 1.5) * squares};
+  }
+  [[nodiscard]] double curvature() const override { return 3; }
+};
+
+constexpr int kKinds = 5;
+
+std::unique_ptr<Pricer> objective(int kind, const Items& items) {
   const Matrix identity = Matrix::Identity(items.dimension(), items.dimension());
-  if (kind == 0) return determinant();
-  if (kind == 1) return trace(identity);
-  return kind == 2 ? smallest_eigenvalue(identity, {.widest = 0.95, .narrowest = 0.9}) : worst_variance(items);
+  const std::array<objectives::Shared, kKinds> all{
+      objectives::determinant(), objectives::trace(identity),
+      objectives::least_eigenvalue(identity, {.widest = 0.95, .narrowest = 0.9}), objectives::worst_variance(items),
+      std::make_shared<MeanSquare>()};
+  return all[kind]->pricer(items);
 }
 
 TEST_CASE("the price table follows moves exactly") {
@@ -26,7 +42,7 @@ TEST_CASE("the price table follows moves exactly") {
   const Rows items(gaussian(3, 11, random));
   std::vector<Index> list(11);
   std::iota(list.begin(), list.end(), 0);
-  for (int kind = 0; kind < 4; ++kind) {
+  for (int kind = 0; kind < kKinds; ++kind) {
     DenseBackend backend(items, {}, objective(kind, items)), fresh(items, {}, objective(kind, items));
     Counts counts{2, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0};
     PoolPrices prices;

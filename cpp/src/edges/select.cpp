@@ -13,6 +13,7 @@
 #include "exchange/sparse/backend.hpp"
 #include "items/edges.hpp"
 #include "linalg/dense.hpp"
+#include "objectives/objective.hpp"
 #include "support/checks.hpp"
 #include "support/constraints.hpp"
 
@@ -55,19 +56,18 @@ Vector make_guide(const exchange::Limits& limits, std::span<const double> x, con
 }
 
 /// The objective in the coordinates of `Edges`, which leave out the last vertex.
-std::unique_ptr<exchange::Objective> dense_objective(const Problem& problem) {
+objectives::Shared dense_objective(const Problem& problem) {
   const Index n = problem.graph.n_nodes;
-  if (problem.objective == EdgeObjective::kSpanningTrees) return exchange::determinant();
+  if (problem.objective == EdgeObjective::kSpanningTrees) return objectives::determinant();
   if (problem.objective == EdgeObjective::kPairResistance) {
     const Graph pairs{.n_nodes = n, .edges = problem.pairs};
-    const auto [values, vectors] = eigenpairs(Edges(pairs).gram(Vector::Ones(pairs.n_edges())));
-    return exchange::trace(vectors * values.cwiseMax(0).cwiseSqrt().asDiagonal());
+    return objectives::trace(semidefinite_root(Edges(pairs).gram(Vector::Ones(pairs.n_edges()))));
   }
   // The square root of the centring matrix I - J / n on n - 1 coordinates.
   const double root_n = std::sqrt(static_cast<double>(n));
   const Matrix root = Matrix::Identity(n - 1, n - 1).array() - (1 / (root_n * (root_n + 1)));
-  if (problem.objective == EdgeObjective::kTotalResistance) return exchange::trace(root_n * root);
-  return exchange::smallest_eigenvalue(root);
+  if (problem.objective == EdgeObjective::kTotalResistance) return objectives::trace(root_n * root);
+  return objectives::least_eigenvalue(root);
 }
 
 class Selector {
@@ -108,7 +108,7 @@ class Selector {
 
   [[nodiscard]] Backend thorough_backend(exchange::Accuracy accuracy) const {
     if (!plan_.is_dense) return sparse_backend(accuracy, 0);
-    return std::make_unique<exchange::DenseBackend>(items_, Matrix(), dense_objective(problem_));
+    return std::make_unique<exchange::DenseBackend>(items_, Matrix(), dense_objective(problem_)->pricer(items_));
   }
 
   std::optional<Solution> enumerate() {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "exchange/ledger.hpp"
-#include "exchange/objective.hpp"
+#include "exchange/pricer.hpp"
 
 namespace specround::exchange {
 

@@ -18,8 +18,8 @@ void assign(std::vector<double>& target, const Vector& values) { target.assign(v
 
 }  // namespace
 
-DenseBackend::DenseBackend(const Items& items, Matrix base, std::unique_ptr<Objective> objective)
-    : items_(items), base_(std::move(base)), objective_(std::move(objective)) {}
+DenseBackend::DenseBackend(const Items& items, Matrix base, std::unique_ptr<Pricer> pricer)
+    : items_(items), base_(std::move(base)), pricer_(std::move(pricer)) {}
 
 double DenseBackend::evaluate(const Counts& counts) {
   whitener_ = items_.gram(as_weights(counts));
@@ -28,11 +28,11 @@ double DenseBackend::evaluate(const Counts& counts) {
   if (!cholesky(whitener_)) return kInfinity;
   invert_lower(whitener_);
   if (!(whitener_.colwise().squaredNorm().dot(diagonal) < kSingular)) return kInfinity;
-  return objective_->evaluate(whitener_);
+  return pricer_->evaluate(whitener_);
 }
 
 bool DenseBackend::price(Random& random, PoolPrices& prices) {
-  surrogate_ = objective_->focus(whitener_, random);
+  surrogate_ = pricer_->focus(whitener_, random);
   const Matrix& map = surrogate_.whitener;
   if (map.size() == 0) return false;
   weight_ = surrogate_.weight();
@@ -50,7 +50,7 @@ std::vector<Swap> DenseBackend::swaps(const Ledger& ledger, const SwapRequest& r
 }
 
 void DenseBackend::revise(std::vector<Index>& list, const PoolPrices& /*prices*/, Random& /*random*/) {
-  objective_->watch(list);
+  pricer_->watch(list);
 }
 
 void DenseBackend::open(std::span<const Index> list, Index n_held, PriceTable& table) {
@@ -103,7 +103,7 @@ void DenseBackend::follow(Move move, PriceTable& table) {
 }
 
 double DenseBackend::estimate(const PriceTable& table, double opened, double cutoff) {
-  return objective_->estimate(table, inverse_, opened, cutoff);
+  return pricer_->estimate(table, inverse_, opened, cutoff);
 }
 
 }  // namespace specround::exchange

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "exchange/backend.hpp"
-#include "exchange/objective.hpp"
+#include "exchange/pricer.hpp"
 #include "items/items.hpp"
 
 namespace specround::exchange {
@@ -13,7 +13,7 @@ namespace specround::exchange {
 class DenseBackend final : public Backend {
  public:
   /// Refers to the items. `base` is semidefinite, or empty for zero.
-  DenseBackend(const Items& items, Matrix base, std::unique_ptr<Objective> objective);
+  DenseBackend(const Items& items, Matrix base, std::unique_ptr<Pricer> pricer);
 
   double evaluate(const Counts& counts) override;
   bool price(Random& random, PoolPrices& prices) override;
@@ -31,7 +31,7 @@ class DenseBackend final : public Backend {
 
   const Items& items_;
   Matrix base_;
-  std::unique_ptr<Objective> objective_;
+  std::unique_ptr<Pricer> pricer_;
   Matrix whitener_;  ///< Of the design last evaluated.
   Surrogate surrogate_;
 

@@ -64,7 +64,7 @@ class Designer {
       if (kinds.empty()) kinds = is_tempered() ? std::span<const StartKind>(kStartsForFewRuns) : kUsualStarts;
       search(kinds, options_.effort);
       if (best_.counts.empty() || best_.violation > 0) search(std::array{StartKind::kCheapest}, 0);
-      if (model_.is_smooth() && !best_.counts.empty() && !monitor_.should_stop()) descend();
+      if (model_.has_exact_prices() && !best_.counts.empty() && !monitor_.should_stop()) descend();
     }
     if (best_.counts.empty()) return std::nullopt;
     const double value = true_value(best_);

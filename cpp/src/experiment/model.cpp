@@ -4,12 +4,10 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
-#include <numeric>
 
 #include "items/span.hpp"
 #include "items/whitening.hpp"
 #include "linalg/dense.hpp"
-#include "objectives/objectives.hpp"
 #include "support/checks.hpp"
 #include "support/constraints.hpp"
 #include "support/machine.hpp"
@@ -87,8 +85,7 @@ exchange::Limits checked_limits(const Experiment& experiment) {
 }  // namespace
 
 Model::Model(const Experiment& experiment, Monitor& monitor)
-    : criterion_(experiment.criterion),
-      pool_(checked("candidates", experiment.candidates, experiment.candidates.cols)),
+    : pool_(checked("candidates", experiment.candidates, experiment.candidates.cols)),
       prior_(checked("prior_root", experiment.prior_root, pool_.dimension())),
       limits_(checked_limits(experiment)) {
   const auto n = static_cast<double>(pool_.dimension());
@@ -100,10 +97,9 @@ Model::Model(const Experiment& experiment, Monitor& monitor)
   if (!has_full_rank()) return;
   white_prior_ = mapped_gram(prior_, map_, Vector::Ones(prior_.size()), monitor);
   base_ = white_prior_ + mapped_gram(pool_, map_, as_weights(limits_.least), monitor);
-  weigh_criterion(monitor);
+  definition_ = define(experiment.criterion, {pool_, map_, monitor});
 
-  order_.resize(pool_.size());
-  std::iota(order_.begin(), order_.end(), 0);
+  order_ = everything(pool_.size());
   Random(monitor.seed(), kOrderStream).shuffle(order_);
   find_cheapest_basis(monitor);
 }
@@ -146,56 +142,12 @@ std::optional<Matrix> Model::whitener(const Vector& added, const Matrix& base, M
 double Model::value(const Counts& z, const Matrix& base, Monitor& monitor) const {
   const std::optional<Matrix> factor = whitener(as_weights(z) - as_weights(limits_.least), base, monitor);
   if (!factor) return kInfinity;
-  if (criterion_ == Criterion::kG) return squared_norms(product(*factor, map_), monitor).maxCoeff();
-  return objective(pool_)->evaluate(*factor);
+  if (probes_pool()) return squared_norms(product(*factor, map_), monitor).maxCoeff();
+  return objective()->pricer(pool_)->evaluate(*factor);
 }
 
 Vector Model::squared_norms(const Matrix& map, Monitor& monitor) const {
-  std::vector<Index> rows(pool_.size());
-  std::iota(rows.begin(), rows.end(), 0);
-  return mapped_norms(pool_, map, rows, monitor);
-}
-
-// With T the map and S' = T S T^T the matrix in white coordinates, S^-1 = T^T S'^-1 T.
-void Model::weigh_criterion(Monitor& monitor) {
-  const Index n = map_.rows();
-  if (criterion_ == Criterion::kA || criterion_ == Criterion::kE) {
-    const double size = map_.cwiseAbs().maxCoeff();
-    root_ = map_ / size;
-    unit_ = size * size / static_cast<double>(criterion_ == Criterion::kA ? n : 1);
-  } else if (criterion_ == Criterion::kV) {
-    const auto [values, vectors] = eigenpairs(mapped_gram(pool_, map_, Vector::Ones(pool_.size()), monitor));
-    root_ = vectors * values.cwiseMax(0).cwiseSqrt().asDiagonal();
-    unit_ = 1 / static_cast<double>(pool_.size());
-  } else if (criterion_ == Criterion::kD) {
-    unit_ = std::exp(2 * log_volume(map_) / static_cast<double>(n));
-  }
-}
-
-std::unique_ptr<exchange::Objective> Model::objective(const Items& items) const {
-  switch (criterion_) {
-    case Criterion::kD:
-      return exchange::determinant();
-    case Criterion::kE:
-      return exchange::smallest_eigenvalue(root_);
-    case Criterion::kG:
-      return exchange::worst_variance(items);
-    default:
-      return exchange::trace(root_);
-  }
-}
-
-std::shared_ptr<const convex::Piece> Model::piece() const {
-  switch (criterion_) {
-    case Criterion::kD:
-      return objectives::determinant();
-    case Criterion::kE:
-      return objectives::least_eigenvalue(root_);
-    case Criterion::kG:
-      return objectives::worst_variance(pool_);
-    default:
-      return objectives::trace(root_);
-  }
+  return mapped_norms(pool_, map, everything(pool_.size()), monitor);
 }
 
 // It grows with the condition of the columns once they are scaled alike. The rows of the map's inverse have their

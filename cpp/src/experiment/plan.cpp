@@ -23,13 +23,13 @@ constexpr double kDearestPass = kWork / 40;
 
 Index whole(double count) { return static_cast<Index>(std::ceil(count)); }
 
-/// A walk at an effort of 1. D, A and V are their own surrogates, so a long tabu search and a kick serve them. For E
-/// and G each list has a new surrogate, which is kick enough, and what they need is many lists.
-exchange::WalkOptions usual_walk(Criterion criterion) {
+/// A walk at an effort of 1. Where prices are exact, a long tabu search and a kick serve best. Otherwise
+/// each list has a new surrogate, which is kick enough, and what is needed is many lists.
+exchange::WalkOptions usual_walk(const Model& model) {
   exchange::WalkOptions walk{.n_removable = 96, .n_addable = 256, .free_progress = kClearProgress, .blur = 2.5};
-  if (criterion == Criterion::kE || criterion == Criterion::kG) {
-    walk.patience = criterion == Criterion::kE ? 10 : 8;
-    walk.max_idle_lists = criterion == Criterion::kE ? 40 : 100;
+  if (!model.has_exact_prices()) {
+    walk.patience = model.probes_pool() ? 8 : 10;
+    walk.max_idle_lists = model.probes_pool() ? 100 : 40;
     walk.drift = kInfinity;
   } else {
     walk.patience = 80;
@@ -40,7 +40,9 @@ exchange::WalkOptions usual_walk(Criterion criterion) {
   return walk;
 }
 
-double count_kernels(const Model& model) { return model.criterion() == Criterion::kD ? 1 : 2; }
+double count_kernels(const Model& model) {
+  return model.objective()->pricing() == objectives::Pricing::kDeterminant ? 1 : 2;
+}
 
 /// A list that ends for want of patience has made about this many moves.
 double moves_on_list(const exchange::WalkOptions& walk) { return 2 * static_cast<double>(walk.patience); }
@@ -72,7 +74,7 @@ double list_work(const WorkingSet& set, const exchange::WalkOptions& walk, doubl
 
 Plan plan_search(const WorkingSet& set, const Vector& x, double effort) {
   effort = std::min(effort, kMostEffort) + kLeastEffort;
-  exchange::WalkOptions walk = usual_walk(set.model().criterion());
+  exchange::WalkOptions walk = usual_walk(set.model());
   walk.favourites = support_of(x);
   walk.max_idle_lists = whole(static_cast<double>(walk.max_idle_lists) * std::sqrt(effort));
 
@@ -83,7 +85,7 @@ Plan plan_search(const WorkingSet& set, const Vector& x, double effort) {
 
   const Model& model = set.model();
   const double pass_work =
-      scan_work(model, model.is_smooth() ? n_distinct : 0) * static_cast<double>(model.pool().size());
+      scan_work(model, model.has_exact_prices() ? n_distinct : 0) * static_cast<double>(model.pool().size());
   return {.search = {.walk = walk,
                      .min_walks = 2,
                      .max_walks = whole(kMostWalks * effort),

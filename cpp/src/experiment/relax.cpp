@@ -11,7 +11,7 @@ convex::Relaxation relax(const Model& model, convex::Region additions, convex::O
     return false;
   };
   monitor.report({.stage = "relax"});
-  convex::Relaxation found = convex::solve({.pieces = {model.piece()},
+  convex::Relaxation found = convex::solve({.pieces = {model.objective()},
                                             .items = &model.pool(),
                                             .map = model.map(),
                                             .base = model.base(),

@@ -80,7 +80,7 @@ Counts spectral(const WorkingSet& set, const Vector& x, Random& random, Monitor&
 /// Rows of large volume, for a faint prior and too few runs for a basis: those of pivoted QR, improved by swaps. They
 /// serve every criterion, since under a trace any row that covers a new direction gains all but the same.
 Counts pivots(const WorkingSet& set, Random& random, Monitor& monitor) {
-  exchange::DenseBackend backend(set.items(), set.base(), exchange::determinant());
+  exchange::DenseBackend backend(set.items(), set.base(), objectives::determinant()->pricer(set.items()));
   Counts counts = exchange::improve(backend, set.limits(), Counts(set.size()), {}, random, monitor).counts;
   counts.resize(set.size());
   return counts;

@@ -58,7 +58,7 @@ WorkingSet::WorkingSet(const Model& model, Matrix base, const Vector& x, const C
 }
 
 std::unique_ptr<exchange::Backend> WorkingSet::backend() const {
-  return std::make_unique<exchange::DenseBackend>(*items_, base_, model_.objective(*items_));
+  return std::make_unique<exchange::DenseBackend>(*items_, base_, model_.objective()->pricer(*items_));
 }
 
 Counts WorkingSet::adopt(const Counts& z) {
@@ -72,7 +72,7 @@ exchange::Solution WorkingSet::expand(exchange::Solution found) const {
   if (found.counts.empty()) return found;
   Counts z = model_.limits().least;
   for (Index k = 0; k < size(); ++k) z[members_[k]] += found.counts[k];
-  if (model_.criterion() == Criterion::kG && !is_whole_pool()) found.value = model_.value(z, base_, monitor_);
+  if (model_.probes_pool() && !is_whole_pool()) found.value = model_.value(z, base_, monitor_);
   found.counts = std::move(z);
   return found;
 }
@@ -83,8 +83,8 @@ WorkingSet::Refreshment WorkingSet::refresh(const Counts& z, Random& random) {
   if (!at_z) return {};
   Refreshment outcome;
   std::vector<Index> rows;
-  if (!model_.is_smooth() || !model_.has_plain_limits()) rows = steepest_rows(*at_z, kLaterRows, random);
-  if (model_.is_smooth()) {
+  if (!model_.has_exact_prices() || !model_.has_plain_limits()) rows = steepest_rows(*at_z, kLaterRows, random);
+  if (model_.has_exact_prices()) {
     const double notable = kNotableGain * static_cast<double>(base_.rows());
     for (const auto& [move, price] : cheapest_swaps(*at_z, z)) {
       outcome.offers_gain = outcome.offers_gain || (price < -notable && !is_member_[move.in]);
@@ -107,10 +107,9 @@ std::optional<exchange::Surrogate> WorkingSet::surrogate(const Vector& added, Ra
   const std::optional<Matrix> factor = model_.whitener(added, base_, monitor_);
   if (!factor) return std::nullopt;
   // For G the rows of greatest variance are both the ones to watch and the ones to add, as they are for D.
-  const bool is_worst_case = model_.criterion() == Criterion::kG;
-  const auto objective = is_worst_case ? exchange::determinant() : model_.objective(model_.pool());
-  objective->evaluate(*factor);
-  exchange::Surrogate surrogate = objective->focus(*factor, random);
+  const auto pricer = (model_.probes_pool() ? objectives::determinant() : model_.objective())->pricer(model_.pool());
+  pricer->evaluate(*factor);
+  exchange::Surrogate surrogate = pricer->focus(*factor, random);
   if (surrogate.whitener.size() == 0) return std::nullopt;
   surrogate.whitener = product(surrogate.whitener, model_.map());
   return surrogate;
@@ -121,7 +120,7 @@ std::vector<Index> WorkingSet::steepest_rows(const exchange::Surrogate& surrogat
   Vector slopes = model_.squared_norms(root.size() > 0 ? product(root, whitener, Op::kTransposed) : whitener, monitor_);
   std::vector<Index> rows;
   const auto take = [&](const Vector& scores, Index most) { take_largest(scores, model_.order(), most, rows); };
-  if (model_.criterion() == Criterion::kG) take(slopes, count);
+  if (model_.probes_pool()) take(slopes, count);
 
   const exchange::Limits& limits = model_.limits();
   for (Index i = 0; i < limits.size(); ++i) {

@@ -7,6 +7,7 @@
 
 #include "exchange/dense_backend.hpp"
 #include "items/span.hpp"
+#include "objectives/objective.hpp"
 
 namespace specround {
 namespace {
@@ -34,7 +35,9 @@ exchange::WalkOptions dense_lists(Index rank, const RoundingTask& task) {
 struct DenseClimber {
   DenseClimber(const Fractional& fractional, const RoundingTask& task, Counts kept)
       : whitened(fractional.items.transformed(fractional.map)),
-        backend(*whitened, {}, exchange::smallest_eigenvalue(Matrix::Identity(fractional.rank(), fractional.rank()))),
+        backend(
+            *whitened, {},
+            objectives::least_eigenvalue(Matrix::Identity(fractional.rank(), fractional.rank()))->pricer(*whitened)),
         climber(backend, task, std::move(kept), dense_lists(fractional.rank(), task)) {}
 
   std::unique_ptr<Items> whitened;

@@ -1,25 +1,27 @@
-// The least eigenvalue is raised through Lau and Zhou's barrier tr(B (M - l B)^-1), with l a little below it.
+// The search raises the least eigenvalue through Lau and Zhou's barrier tr(B (M - l B)^-1), with l a little
+// below it.
 #include <cmath>
 #include <utility>
 
-#include "exchange/objective.hpp"
-#include "linalg/dense.hpp"
+#include "objectives/objective.hpp"
 
-namespace specround::exchange {
+namespace specround::objectives {
 namespace {
 
 // The lists that it takes to go from the widest gap to the narrowest.
 constexpr Index kCycle = 5;
 // The power method is given this many steps to show that a design is no record, which spares a decomposition.
 constexpr int kPowerSteps = 8;
+// The power of the mean that stands in for the least eigenvalue when a relaxation starts.
+constexpr double kSharpness = 4;
 
 double largest_squared_singular_value(const Matrix& a) {
   return eigenvalues(product(a, a, Op::kTransposed)).maxCoeff();
 }
 
-class SmallestEigenvalue final : public Objective {
+class BarrierPricer final : public exchange::Pricer {
  public:
-  SmallestEigenvalue(Matrix root, BarrierGaps gaps) : root_(std::move(root)), gaps_(gaps) {}
+  BarrierPricer(Matrix root, BarrierGaps gaps) : root_(std::move(root)), gaps_(gaps) {}
 
   double evaluate(const Matrix& whitener) override {
     image_ = product(whitener, root_);
@@ -27,14 +29,14 @@ class SmallestEigenvalue final : public Objective {
     return value_;
   }
 
-  Surrogate focus(const Matrix& whitener, Random& random) override {
+  exchange::Surrogate focus(const Matrix& whitener, Random& random) override {
     const double phase = (static_cast<double>(n_lists_++ % kCycle) + random.uniform()) / kCycle;
     shift_ = (1 - gaps_.widest * std::pow(gaps_.narrowest / gaps_.widest, phase)) / value_;
 
     Matrix factor = Matrix::Identity(whitener.rows(), whitener.rows());
     syrk(image_, Op::kPlain, factor, -shift_, 1);
     if (!cholesky(factor)) return {};
-    Surrogate surrogate{whitener, image_};
+    exchange::Surrogate surrogate{whitener, image_};
     solve_lower(factor, Op::kPlain, surrogate.whitener);
     solve_lower(factor, Op::kPlain, surrogate.root);
     shifted_root_ = surrogate.root;
@@ -43,7 +45,8 @@ class SmallestEigenvalue final : public Objective {
   }
 
   // The largest eigenvalue of Y^T H Y is 1 / (lambda - l), and a Rayleigh quotient bounds it from below.
-  double estimate(const PriceTable& /*table*/, const Matrix& inverse, double /*opened*/, double cutoff) override {
+  double estimate(const exchange::PriceTable& /*table*/, const Matrix& inverse, double /*opened*/,
+                  double cutoff) override {
     const auto value_at = [this](double largest) { return 1 / (shift_ + 1 / largest); };
     Vector lifted(inverse.rows()), solved(inverse.rows());
     for (int step = 0; step < kPowerSteps; ++step) {
@@ -67,10 +70,33 @@ class SmallestEigenvalue final : public Objective {
   Vector direction_;
 };
 
+class LeastEigenvalue final : public Objective {
+ public:
+  LeastEigenvalue(Matrix root, BarrierGaps gaps) : root_(std::move(root)), gaps_(gaps) {}
+
+  [[nodiscard]] const Matrix* cone() const override { return &root_; }
+  // Of a power mean of the eigenvalues, in which the least weigh most.
+  [[nodiscard]] convex::Tangent tangent(const Matrix& whitener) const override {
+    const Matrix images = product(whitener, root_);
+    const auto [loads, axes] = eigenpairs(product(images, images, Op::kPlain, Op::kTransposed));
+    const Vector powers = (loads / loads.maxCoeff()).array().pow(kSharpness);
+    const double mean = 1 / (loads.maxCoeff() * std::pow(powers.sum(), 1 / kSharpness));
+    return {Vector::Constant(1, mean), axes * (mean / powers.sum() * powers).cwiseSqrt().asDiagonal()};
+  }
+  [[nodiscard]] double curvature() const override { return kSharpness + 1; }
+  [[nodiscard]] std::unique_ptr<exchange::Pricer> pricer(const Items& /*items*/) const override {
+    return std::make_unique<BarrierPricer>(root_, gaps_);
+  }
+
+ private:
+  Matrix root_;
+  BarrierGaps gaps_;
+};
+
 }  // namespace
 
-std::unique_ptr<Objective> smallest_eigenvalue(Matrix root, BarrierGaps gaps) {
-  return std::make_unique<SmallestEigenvalue>(std::move(root), gaps);
+Shared least_eigenvalue(Matrix root, BarrierGaps gaps) {
+  return std::make_shared<LeastEigenvalue>(std::move(root), gaps);
 }
 
-}  // namespace specround::exchange
+}  // namespace specround::objectives

@@ -1,7 +1,6 @@
-// The objectives of the dense back end. Each is minimised, and is homogeneous of degree -1 in M.
+// What the dense back end asks of an objective, which is minimised and is homogeneous of degree -1 in M.
 #pragma once
 
-#include <memory>
 #include <vector>
 
 #include "exchange/backend.hpp"
@@ -23,10 +22,10 @@ struct Surrogate {
   }
 };
 
-/// An objective may keep state between calls, so each back end has its own.
-class Objective {
+/// A pricer keeps state between calls, so each back end has its own.
+class Pricer {
  public:
-  virtual ~Objective() = default;
+  virtual ~Pricer() = default;
 
   /// The value at the matrix M with W M W^T = I, where W is lower triangular.
   virtual double evaluate(const Matrix& whitener) = 0;
@@ -38,28 +37,7 @@ class Objective {
   virtual void watch(std::vector<Index>& /*list*/) const {}
 
   /// As `Backend::estimate`, given also the inverse H in the surrogate's coordinates.
-  virtual double estimate(const PriceTable& table, const Matrix& /*inverse*/, double opened, double /*cutoff*/) {
-    return opened * table.ratio();
-  }
+  virtual double estimate(const PriceTable& table, const Matrix& inverse, double opened, double cutoff) = 0;
 };
-
-/// det(M)^(-1/n).
-std::unique_ptr<Objective> determinant();
-
-/// tr(C M^-1), where C = root root^T.
-std::unique_ptr<Objective> trace(Matrix root);
-
-/// How far below the least eigenvalue the barrier stands, as a share of it. Successive lists go from the widest gap to
-/// the narrowest, and round again.
-struct BarrierGaps {
-  double widest = 0.4;
-  double narrowest = 0.02;
-};
-
-/// 1 / lambda, for the largest lambda with M >= lambda B, where B = root root^T.
-std::unique_ptr<Objective> smallest_eigenvalue(Matrix root, BarrierGaps gaps = {});
-
-/// The largest v^T M^-1 v among the items, which must be those of the back end.
-std::unique_ptr<Objective> worst_variance(const Items& items);
 
 }  // namespace specround::exchange

@@ -1,12 +1,11 @@
-// The worst variance is lowered through a weighted mean of the variances, whose weights grow on the worst items.
+// The search lowers the worst variance through a weighted mean of the variances, whose weights grow on the worst items.
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "exchange/objective.hpp"
-#include "linalg/dense.hpp"
+#include "objectives/objective.hpp"
 
-namespace specround::exchange {
+namespace specround::objectives {
 namespace {
 
 // At each list the weighted items lose this much log weight to the worst item, on average. A low rate settles near the
@@ -21,16 +20,16 @@ constexpr double kLeastSpread = 1e-6;
 // The items of greatest variance that join each list.
 constexpr Index kWatched = 128;
 
-class WorstVariance final : public Objective {
+class WeightedPricer final : public exchange::Pricer {
  public:
-  explicit WorstVariance(const Items& items) : items_(items), log_weights_(Vector::Zero(items.size())) {}
+  explicit WeightedPricer(const Items& items) : items_(items), log_weights_(Vector::Zero(items.size())) {}
 
   double evaluate(const Matrix& whitener) override {
     variances_ = items_.forms(product(whitener, whitener, Op::kTransposed));
     return variances_.maxCoeff();
   }
 
-  Surrogate focus(const Matrix& whitener, Random& random) override {
+  exchange::Surrogate focus(const Matrix& whitener, Random& random) override {
     if (rate_ == 0) rate_ = kLowestRate * std::pow(kHighestRate / kLowestRate, random.uniform());
     const double worst = variances_.maxCoeff();
     if (worst == 0) return {};
@@ -55,7 +54,8 @@ class WorstVariance final : public Objective {
     list.erase(std::ranges::unique(list).begin(), list.end());
   }
 
-  double estimate(const PriceTable& table, const Matrix& /*inverse*/, double /*opened*/, double /*cutoff*/) override {
+  double estimate(const exchange::PriceTable& table, const Matrix& /*inverse*/, double /*opened*/,
+                  double /*cutoff*/) override {
     return as_vector(table.leverages()).maxCoeff();
   }
 
@@ -67,8 +67,26 @@ class WorstVariance final : public Objective {
   Vector weights_ = Vector::Ones(items_.size());
 };
 
+class WorstVariance final : public Objective {
+ public:
+  explicit WorstVariance(const Items& probes) : probes_(probes) {}
+
+  [[nodiscard]] const Items* probes() const override { return &probes_; }
+  // By Kiefer and Wolfowitz's theorem the determinant is a good stand-in.
+  [[nodiscard]] convex::Tangent tangent(const Matrix& whitener) const override {
+    return determinant()->tangent(whitener);
+  }
+  [[nodiscard]] double curvature() const override { return determinant()->curvature(); }
+  [[nodiscard]] std::unique_ptr<exchange::Pricer> pricer(const Items& items) const override {
+    return std::make_unique<WeightedPricer>(items);
+  }
+
+ private:
+  const Items& probes_;
+};
+
 }  // namespace
 
-std::unique_ptr<Objective> worst_variance(const Items& items) { return std::make_unique<WorstVariance>(items); }
+Shared worst_variance(const Items& probes) { return std::make_shared<WorstVariance>(probes); }
 
-}  // namespace specround::exchange
+}  // namespace specround::objectives
