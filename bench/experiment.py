@@ -22,7 +22,7 @@ from instances import quadratic_model
 from specround._base.run import Run
 from specround._core.experiment import Start
 from specround._problems.experiment import as_experiment
-from specround._solvers.experiment import search
+from specround._solvers.experiment import solve as solve_from
 
 pool = functools.cache(load_pool)
 
@@ -120,11 +120,11 @@ def scaling(arguments):
 def starts(arguments):
     def line(label, row, X, keywords):
         keywords = keywords | {"fixed": None, "prior": None, "constraints": None}
-        x = solve(label, row, X, keywords)[0].x
-        problem = as_experiment(X, row["parameter"], run=Run(), **keywords).in_whole_runs()
+        problem = as_experiment(X, row["parameter"], **keywords)
 
         def mean_value(kind):
-            return np.mean([problem.value(search(problem, x, 0.0, Run(s, effort=0.1), [kind])[0]) for s in range(3)])
+            designs = (solve_from(problem, None, Run(seed, effort=0.1), kinds=[kind])[0] for seed in range(3))
+            return np.mean([problem.value(z) for z in designs])
 
         return label, *(excess(mean_value(kind), row["target"]) for kind in Start.__members__.values())
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bindings.hpp"
-#include "convex/first_guess.hpp"
+#include "exchange/additions.hpp"
 
 namespace specround::bindings {
 
@@ -43,6 +43,22 @@ inline convex::Hint to_hint(const py::object& hint) {
     const py::gil_scoped_acquire acquired;
     return to_eigen(hint(to_array(gains)).cast<Array<double>>());
   };
+}
+
+/// From a polytope, to which the result refers. Its linear programs serve if it has rows.
+inline exchange::Additions to_additions(const py::object& polytope) {
+  const auto maximise = [&polytope](const Vector& scores) { return polytope.attr("maximise")(to_array(scores)); };
+  exchange::Additions additions{.region = to_region(polytope)};
+  additions.most = [maximise](const Vector& scores) {
+    const py::gil_scoped_acquire acquired;
+    return maximise(scores).attr("bound").cast<double>();
+  };
+  if (additions.region.rows.size() == 0) return additions;
+  additions.hint = [maximise](const Vector& gains) {
+    const py::gil_scoped_acquire acquired;
+    return to_eigen(maximise(gains).attr("x").cast<Array<double>>());
+  };
+  return additions;
 }
 
 }  // namespace specround::bindings

@@ -5,7 +5,7 @@
 
 #include "bindings.hpp"
 #include "constraints.hpp"
-#include "experiment/relax.hpp"
+#include "convex/solve.hpp"
 #include "items/edges.hpp"
 #include "items/ranking.hpp"
 #include "linalg/dense.hpp"
@@ -90,15 +90,9 @@ void define_convex(py::module_& module) {
   });
   module.def("largest",
              [](const Array<double>& keys, Index count) { return to_array(largest(as_vector(as_span(keys)), count)); });
-
-  module.def("relax_experiment", [](const experiment::Model& model, const py::handle& polytope, double tol,
-                                    double ample, const py::object& hint, const Control& control) {
-    convex::Region region = to_region(polytope);
-    const convex::Options options{.tol = tol, .ample_work = ample, .hint = to_hint(hint)};
-    return without_gil([&] {
-      Monitor monitor(control);
-      return experiment::relax(model, std::move(region), options, monitor);
-    });
+  module.def("in_whole_items", [](const py::handle& polytope) {
+    const convex::Knapsack whole = to_knapsack(polytope).in_whole_items();
+    return std::pair(to_array(whole.upper), whole.budget);
   });
 }
 

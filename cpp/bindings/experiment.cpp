@@ -1,10 +1,11 @@
 #include <pybind11/stl.h>
 
-#include <memory>
+#include <string>
 
 #include "bindings.hpp"
 #include "constraints.hpp"
-#include "experiment/design.hpp"
+#include "experiment/bounds.hpp"
+#include "experiment/solve.hpp"
 
 namespace specround::bindings {
 namespace {
@@ -12,58 +13,64 @@ namespace {
 using experiment::Model;
 using experiment::StartKind;
 
-// The model refers to both matrices, so they are kept alive with it and must need no conversion.
-std::unique_ptr<Model> make_model(const Array<double>& candidates, const Array<double>& prior_root, double budget,
-                                  Criterion criterion, const Array<double>& costs, const Array<Index>& max_repeats,
-                                  const Array<bool>& fixed, const py::object& rows, const Control& control) {
-  const Experiment problem{as_matrix(candidates),
-                           budget,
-                           criterion,
-                           to_vector(costs),
-                           to_vector(max_repeats),
-                           to_vector(fixed),
-                           as_matrix(prior_root),
-                           to_constraints(rows)};
+/// Returns task(model, monitor) for Python's statement of an experiment, with the GIL released.
+template <class Task>
+auto with_model(const py::handle& problem, const Control& control, Task task) {
+  const auto candidates = problem.attr("candidates").cast<Array<double>>();
+  const auto prior_root = problem.attr("prior_root").cast<Array<double>>();
+  const Experiment given{as_matrix(candidates),
+                         problem.attr("budget").cast<double>(),
+                         experiment::criterion_named(problem.attr("criterion").attr("name").cast<std::string>()),
+                         to_vector(problem.attr("costs").cast<Array<double>>()),
+                         to_vector(problem.attr("most").cast<Array<Index>>()),
+                         to_vector(problem.attr("fixed").cast<Array<bool>>()),
+                         as_matrix(prior_root),
+                         to_constraints(problem.attr("rows"))};
   return without_gil([&] {
     Monitor monitor(control);
-    return std::make_unique<Model>(problem, monitor);
+    return task(Model(given, monitor), monitor);
   });
 }
 
-py::array_t<double> map_of(const Model& model) {
-  return py::array_t<double, py::array::f_style>({model.map().rows(), model.map().cols()}, model.map().data());
+std::tuple<Index, Index, double> cheapest_basis(const py::handle& problem, const Control& control) {
+  return with_model(problem, control, [](const Model& model, Monitor& /*monitor*/) {
+    return std::tuple(model.map().rows(), std::ssize(model.cheapest_basis()), model.least_budget());
+  });
 }
 
-py::object design(const Model& model, const Array<double>& x, const Array<Index>& start, double goal, double effort,
+std::optional<convex::Relaxation> relax_experiment(const py::handle& problem, const py::object& polytope, double tol,
+                                                   const Control& control) {
+  const exchange::Additions additions = to_additions(polytope);
+  return with_model(problem, control, [&](const Model& model, Monitor& monitor) -> std::optional<convex::Relaxation> {
+    if (!model.has_full_rank()) return std::nullopt;
+    return experiment::relax(model, additions, {.tol = tol}, monitor);
+  });
+}
+
+py::object design(const py::handle& problem, const py::object& polytope, const Array<Index>& start, double effort,
                   const std::vector<StartKind>& kinds, const Control& control) {
-  const ExperimentOptions options{.effort = effort, .x = as_span(x), .start = to_vector(start), .goal = goal};
-  const std::optional<ExperimentDesign> found = without_gil([&] {
-    Monitor monitor(control);
-    return experiment::design(model, options, kinds, monitor);
+  const ExperimentOptions options{.effort = effort, .start = to_vector(start)};
+  const auto given = polytope.is_none() ? std::nullopt : std::optional(to_additions(polytope));
+  const auto outcome = with_model(problem, control, [&](const Model& model, Monitor& monitor) {
+    return experiment::solve(model, given ? *given : exchange::whole_additions(model.limits()), options, kinds,
+                             monitor);
   });
-  if (!found) return py::none();
-  return py::make_tuple(to_array(found->z), found->meets_constraints, found->is_exhaustive);
+  if (!outcome) return py::none();
+  const auto& [found, x, is_cut_short] = *outcome;
+  return py::make_tuple(to_array(found.z), to_array(x), found.bound, found.meets_constraints, found.is_exhaustive,
+                        is_cut_short);
 }
 
 void define_experiment(py::module_& module) {
-  py::enum_<Criterion>(module, "Criterion")
-      .value("A", Criterion::kA)
-      .value("D", Criterion::kD)
-      .value("E", Criterion::kE)
-      .value("V", Criterion::kV)
-      .value("G", Criterion::kG);
   py::enum_<StartKind>(module, "Start")
       .value("nearest", StartKind::kNearest)
       .value("spectral", StartKind::kSpectral)
       .value("sampled", StartKind::kSampled)
       .value("greedy", StartKind::kGreedy)
       .value("random", StartKind::kRandom);
-  py::class_<Model>(module, "Model")
-      .def(py::init(&make_model), py::keep_alive<1, 2>(), py::keep_alive<1, 3>(), py::arg().noconvert(),
-           py::arg().noconvert(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg(), py::arg())
-      .def("map", &map_of)
-      .def("cheapest_basis", &Model::cheapest_basis, py::call_guard<py::gil_scoped_release>())
-      .def("design", &design);
+  module.def("cheapest_basis", &cheapest_basis);
+  module.def("relax", &relax_experiment);
+  module.def("design", &design);
 }
 
 const Submodule experiment_submodule("experiment", define_experiment);

@@ -59,6 +59,7 @@ PYBIND11_MODULE(_core, core) {
   fill_lapack_table();
   py::class_<Graph>(core, "Graph").def(py::init(&make_graph));
   py::class_<Control>(core, "Control").def(py::init(&make_control));
+  core.attr("BUDGET_TOLERANCE") = 2 * kBudgetTolerance;
   core.attr("ROW_TOLERANCE") = kRowTolerance;
   core.def("available_threads", &available_threads);
   core.def("require_memory", &require_memory);

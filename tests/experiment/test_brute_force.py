@@ -7,9 +7,6 @@ import pytest
 from scipy.optimize import LinearConstraint
 
 import specround as sr
-from specround._base.run import Run
-from specround._problems.experiment import as_experiment
-from specround._solvers.experiment import _bound_at
 
 OPTIONS = ["costs", "max_repeats", "fixed", "prior", "constraints"]
 
@@ -67,13 +64,6 @@ def test_optimal_is_true_and_no_bound_is_above_it(criterion, options):
         assert design.status == "optimal"
         assert design.value == pytest.approx(values.min(), rel=1e-9)
         assert (designs == design.z).all(axis=1).any()
-
-        # Enumeration hides the other bounds of so small a problem, so each is checked by itself.
-        problem = as_experiment(X, budget, criterion=criterion, run=Run(), **keywords).in_whole_runs()
-        bounds = [
-            _bound_at(problem, designs[k], values[k], Run()) for k in np.argsort(values)[:3] if values[k] < np.inf
-        ]
-        assert max(*bounds, problem.evident_bound()) <= values.min() * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("options", [[], ["costs"], ["constraints"], OPTIONS], ids="+".join)

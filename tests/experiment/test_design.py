@@ -18,7 +18,7 @@ from instances import load_pool, quadratic_model
 from specround._base.run import Run
 from specround._core.experiment import Start
 from specround._problems.experiment import as_experiment
-from specround._solvers.experiment import search
+from specround._solvers.experiment import solve
 
 
 def gaussian(m, n, seed=0):
@@ -53,11 +53,10 @@ def test_each_kind_of_start_leads_to_a_good_design(kind):
     X = gaussian(200, 5)
     keywords = {"costs": None, "max_repeats": 2, "fixed": np.arange(200) < 2, "prior": None, "constraints": None}
     with Run(0, effort=0) as run:
-        problem = as_experiment(X, 30, criterion="A", run=run, **keywords)
-        relaxation = sr.relax.experiment(X, 30, criterion="A", **keywords)
-        z, _ = search(problem, relaxation.x, 0.0, run, [getattr(Start, kind)])
+        problem = as_experiment(X, 30, criterion="A", **keywords)
+        z, _, bound, _ = solve(problem, None, run, kinds=[getattr(Start, kind)])
     assert z.sum() == 32
-    assert problem.value(z) <= 1.01 * relaxation.bound
+    assert problem.value(z) <= 1.01 * bound
 
 
 @pytest.mark.parametrize("criterion", "DVG")

@@ -32,7 +32,7 @@ struct Experiment {
 
 struct ExperimentOptions {
   double effort = 1;  ///< Scales the work; 0 gives the quickest sound answer.
-  /// A fractional design to start from, fixed rows included. The optimum of the convex relaxation serves best.
+  /// A fractional design to start from, fixed rows included; empty for the optimum of the convex relaxation.
   std::span<const double> x;
   Counts start;     ///< A design to start from as well, such as one known to meet the constraints.
   double goal = 0;  ///< The search ends at a design with at most this value.
@@ -43,11 +43,12 @@ struct ExperimentDesign {
   double value = 0;
   /// False if no design that was found meets the constraints; this one misses them least.
   bool meets_constraints = true;
-  /// Whether every design was tried, so that this one is optimal, or else none meets the constraints.
+  /// Whether every design was tried or ruled out, so that this one is optimal, or else none meets the constraints.
   bool is_exhaustive = false;
+  double bound = 0;  ///< Proved: no design within the limits has a lower value.
 };
 
-/// The best design that exchanges find from many starts; nothing if they find none of full rank.
+/// The best design that exchanges find from many starts, and a bound; nothing if they find none of full rank.
 std::optional<ExperimentDesign> design_experiment(const Experiment& experiment, const ExperimentOptions& options = {},
                                                   const Control& control = {});
 

@@ -2,14 +2,28 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "items/ranking.hpp"
+#include "support/constraints.hpp"
 
 namespace specround::convex {
 namespace {
 
 constexpr Index kFirstRanked = 256;
 constexpr int kMostFillSteps = 30;
+// Whole numbers up to here are exact in floating point, and so are their sums.
+constexpr double kLargestWhole = 1e12;
+
+// Rounds down, unless only rounding error keeps the amount below the next whole number.
+double whole_part(double amount) { return std::floor(amount * (1 + (2 * kBudgetTolerance))); }
+
+// A number of which both are whole multiples, where one is easily seen; otherwise NaN.
+double common_step(double a, double b) {
+  if (a == b || a == 0 || b == 0) return a == 0 ? b : a;
+  const bool are_whole = a == std::floor(a) && b == std::floor(b) && std::max(a, b) <= kLargestWhole;
+  return are_whole ? static_cast<double>(std::gcd(std::llround(a), std::llround(b))) : std::nan("");
+}
 
 struct Greedy {
   std::vector<Index> taken;
@@ -50,6 +64,17 @@ double surplus(const Knapsack& knapsack, const Vector& scores, double a, double 
 }
 
 }  // namespace
+
+Knapsack Knapsack::in_whole_items() const {
+  Knapsack whole = *this;
+  double step = 0;
+  for (Index i = 0; i < upper.size(); ++i) {
+    whole.upper[i] = whole_part(std::fmin(upper[i], budget / costs[i]));
+    if (whole.upper[i] > 0) step = common_step(step, costs[i]);
+  }
+  if (step > 0) whole.budget = std::min(budget, step * whole_part(budget / step));
+  return whole;
+}
 
 Vector Knapsack::pack(const Vector& scores) const {
   Vector x = (costs.array() == 0 && scores.array() > 0).select(upper, 0);

@@ -18,6 +18,8 @@ struct Knapsack {
 
   /// Whether the budget falls short of buying everything.
   [[nodiscard]] bool binds() const { return costs.dot(upper) > budget; }
+  /// The same, less the items and the remainder of the budget that whole numbers of items plainly cannot use.
+  [[nodiscard]] Knapsack in_whole_items() const;
   /// A maximiser of scores . x.
   [[nodiscard]] Vector pack(const Vector& scores) const;
   /// Its value, from the dual, which is an upper bound whichever price the budget is given.

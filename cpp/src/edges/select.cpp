@@ -39,6 +39,7 @@ exchange::Limits make_limits(const Problem& problem, double budget, const Linear
     limits.most.push_back(graph.is_fixed(e) || (is_useful && graph.cost(e) <= limits.ceiling()) ? 1 : 0);
     limits.costs.push_back(graph.cost(e));
   }
+  limits.budget = limits.knapsack().in_whole_items().budget;
   return limits;
 }
 

@@ -4,9 +4,6 @@
 
 namespace specround::exchange {
 
-/// Three items of cost 0.1 fit a budget of 0.3, although their sum rounds above it.
-constexpr double kBudgetTolerance = 1e-13;
-
 double Limits::ceiling() const { return budget * (1 + kBudgetTolerance); }
 
 double Limits::cost(const Counts& counts) const {
@@ -21,6 +18,8 @@ double Limits::cost(const Counts& counts) const {
   }
   return sum;
 }
+
+convex::Knapsack Limits::knapsack() const { return {as_weights(most) - as_weights(least), as_vector(costs), budget}; }
 
 Limits Limits::on_additions(std::span<const Index> items) const {
   Limits part;

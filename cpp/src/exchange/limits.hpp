@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "convex/knapsack.hpp"
 #include "specround/constraints.hpp"
 
 namespace specround::exchange {
@@ -20,6 +21,8 @@ struct Limits {
   /// The budget, with the allowance for rounding error in a sum of costs.
   [[nodiscard]] double ceiling() const;
   [[nodiscard]] double cost(const Counts& counts) const;
+  /// What may be added to `least`, the linear rows aside.
+  [[nodiscard]] convex::Knapsack knapsack() const;
   /// The limits on what is added to `least`, when only the listed items may be added.
   [[nodiscard]] Limits on_additions(std::span<const Index> items) const;
 };

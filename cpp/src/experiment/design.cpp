@@ -10,8 +10,7 @@
 #include "experiment/pool_walk.hpp"
 #include "support/checks.hpp"
 
-namespace specround {
-namespace experiment {
+namespace specround::experiment {
 namespace {
 
 using exchange::Solution;
@@ -26,9 +25,8 @@ constexpr std::array kStartsForFewRuns = {StartKind::kGreedy, StartKind::kNeares
 // hundreds of moves. The second, for the last descent and for enumeration, leaves ten digits in a value.
 constexpr double kWalkingVariance = 300, kFinalVariance = 3e5;
 
-/// What x adds to the fixed rows. Without an x, all rows have the same share of the budget.
+/// What x adds to the fixed rows.
 Vector guide(const exchange::Limits& limits, std::span<const double> x) {
-  if (x.empty()) return spread_over_budget(Vector::Ones(limits.size()), limits);
   check_values("options.x", x, limits.size(), 0);
   return (as_vector(x).cwiseMin(as_weights(limits.most)) - as_weights(limits.least)).cwiseMax(0);
 }
@@ -78,7 +76,8 @@ class Designer {
   [[nodiscard]] bool is_tempered() const { return set_.base() != model_.base(); }
   [[nodiscard]] double goal() const { return is_tempered() ? 0 : options_.goal / model_.unit(); }
   [[nodiscard]] double true_value(const Solution& found) const {
-    return model_.unit() * (is_tempered() ? model_.value(found.counts, model_.base(), monitor_) : found.value);
+    return model_.unit() *
+           (is_tempered() ? model_.value(model_.added(found.counts), model_.base(), monitor_) : found.value);
   }
 
   bool enumerate() {
@@ -135,18 +134,7 @@ class Designer {
 
 std::optional<ExperimentDesign> design(const Model& model, const ExperimentOptions& options,
                                        std::span<const StartKind> kinds, Monitor& monitor) {
-  require(options.effort >= 0, "effort must be at least 0, got ", options.effort);
-  if (!model.has_full_rank()) return std::nullopt;
-  monitor.report({.stage = "improve"});
   return Designer(model, options, monitor).run(kinds);
 }
 
-}  // namespace experiment
-
-std::optional<ExperimentDesign> design_experiment(const Experiment& experiment, const ExperimentOptions& options,
-                                                  const Control& control) {
-  Monitor monitor(control);
-  return experiment::design(experiment::Model(experiment, monitor), options, {}, monitor);
-}
-
-}  // namespace specround
+}  // namespace specround::experiment

@@ -8,8 +8,7 @@
 
 namespace specround::experiment {
 
-/// `design_experiment` on a model of full rank. The walks take turns at the given kinds of start; an empty list gives
-/// the usual mixture.
+/// The search of `solve`, from `options.x`. The model has full rank, and the bound is left at 0.
 std::optional<ExperimentDesign> design(const Model& model, const ExperimentOptions& options,
                                        std::span<const StartKind> kinds, Monitor& monitor);
 

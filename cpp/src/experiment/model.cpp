@@ -79,7 +79,16 @@ exchange::Limits checked_limits(const Experiment& experiment) {
     require(limits.most[i] >= limits.least[i], "max_repeats[", i, "] must be at least ", limits.least[i], ", got ",
             limits.most[i]);
   }
+  limits.budget = limits.knapsack().in_whole_items().budget;
   return limits;
+}
+
+// The relative error that rounding in the map may leave in a criterion. It grows with the condition of the columns once
+// they are scaled alike, and the rows of the map's inverse have their norms.
+double whitening_error(const Matrix& map) {
+  const Matrix balanced = map * map.cwiseAbs().colwise().maxCoeff().cwiseInverse().asDiagonal();
+  const double condition = (balanced * balanced.inverse().rowwise().norm().asDiagonal()).norm();
+  return std::fmin(8 * std::numeric_limits<double>::epsilon() * condition, 0.5);
 }
 
 }  // namespace
@@ -98,6 +107,7 @@ Model::Model(const Experiment& experiment, Monitor& monitor)
   white_prior_ = mapped_gram(prior_, map_, Vector::Ones(prior_.size()), monitor);
   base_ = white_prior_ + mapped_gram(pool_, map_, as_weights(limits_.least), monitor);
   definition_ = define(experiment.criterion, {pool_, map_, monitor});
+  least_unit_ = unit() * (1 - whitening_error(map_));
 
   order_ = everything(pool_.size());
   Random(monitor.seed(), kOrderStream).shuffle(order_);
@@ -139,8 +149,8 @@ std::optional<Matrix> Model::whitener(const Vector& added, const Matrix& base, M
   return factor;
 }
 
-double Model::value(const Counts& z, const Matrix& base, Monitor& monitor) const {
-  const std::optional<Matrix> factor = whitener(as_weights(z) - as_weights(limits_.least), base, monitor);
+double Model::value(const Vector& added, const Matrix& base, Monitor& monitor) const {
+  const std::optional<Matrix> factor = whitener(added, base, monitor);
   if (!factor) return kInfinity;
   if (probes_pool()) return squared_norms(product(*factor, map_), monitor).maxCoeff();
   return objective()->pricer(pool_)->evaluate(*factor);
@@ -150,12 +160,10 @@ Vector Model::squared_norms(const Matrix& map, Monitor& monitor) const {
   return mapped_norms(pool_, map, everything(pool_.size()), monitor);
 }
 
-// It grows with the condition of the columns once they are scaled alike. The rows of the map's inverse have their
-// norms.
-double Model::whitening_error() const {
-  const Matrix balanced = map_ * map_.cwiseAbs().colwise().maxCoeff().cwiseInverse().asDiagonal();
-  const double condition = (balanced * balanced.inverse().rowwise().norm().asDiagonal()).norm();
-  return std::fmin(8 * std::numeric_limits<double>::epsilon() * condition, 0.5);
+double Model::least_budget() const {
+  Counts z = limits_.least;
+  for (const Index i : cheapest_basis_) ++z[i];
+  return limits_.cost(z);
 }
 
 // Independent sets form a matroid, so taking each row that adds rank, cheapest first, is optimal.

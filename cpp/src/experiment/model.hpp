@@ -19,6 +19,9 @@ class Model {
   /// The candidates, in their own coordinates.
   [[nodiscard]] const Rows& pool() const { return pool_; }
   [[nodiscard]] const exchange::Limits& limits() const { return limits_; }
+  [[nodiscard]] bool has_prior() const { return prior_.size() > 0; }
+  /// What the design z adds to the fixed rows.
+  [[nodiscard]] Vector added(const Counts& z) const { return as_weights(z) - as_weights(limits_.least); }
   /// Whether all rows cost the same and there are no linear constraints.
   [[nodiscard]] bool has_plain_limits() const;
   /// All rows in random order. It breaks ties, which by position would favour one corner of a grid.
@@ -40,16 +43,17 @@ class Model {
   [[nodiscard]] bool has_exact_prices() const { return objective()->pricing() != objectives::Pricing::kSurrogate; }
   /// Whether it is the worst variance among the rows, which a part of the pool understates.
   [[nodiscard]] bool probes_pool() const { return objective()->probes() != nullptr; }
-  /// The relative error that rounding in the map may leave in a criterion.
-  [[nodiscard]] double whitening_error() const;
+  /// The unit for bounds, which is less by the error that rounding in the map may leave in a criterion.
+  [[nodiscard]] double least_unit() const { return least_unit_; }
   /// The rows of least total cost that bring the base to full rank.
   [[nodiscard]] const std::vector<Index>& cheapest_basis() const { return cheapest_basis_; }
+  /// Their cost.
+  [[nodiscard]] double least_budget() const;
 
   /// The lower triangular W that whitens `base` plus the runs `added`; nothing if that is singular.
   [[nodiscard]] std::optional<Matrix> whitener(const Vector& added, const Matrix& base, Monitor& monitor) const;
-  /// The criterion over `unit`, on the whole pool, of the design `z`, fixed rows included, where `base` stands for the
-  /// model's.
-  [[nodiscard]] double value(const Counts& z, const Matrix& base, Monitor& monitor) const;
+  /// The criterion of that matrix, divided by `unit`.
+  [[nodiscard]] double value(const Vector& added, const Matrix& base, Monitor& monitor) const;
   /// |map v|^2 for every row, in its own coordinates.
   [[nodiscard]] Vector squared_norms(const Matrix& map, Monitor& monitor) const;
 
@@ -65,6 +69,7 @@ class Model {
   Matrix white_prior_;
   Matrix base_;
   Definition definition_;
+  double least_unit_ = 0;
 };
 
 }  // namespace specround::experiment

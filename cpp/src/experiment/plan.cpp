@@ -20,6 +20,9 @@ constexpr double kMostWalks = 200;
 constexpr double kLegs = 4;
 // A pass over the pool is charged no more than this, so on a huge pool the time grows and the walks do not dwindle.
 constexpr double kDearestPass = kWork / 40;
+// The gap to ask of the relaxation at an effort of 1, for a smooth criterion and for one with kinks. Whole runs usually
+// leave a far larger one. Beyond so many multiply-adds it settles for ever looser bounds.
+constexpr double kSmoothGap = 1e-4, kKinkedGap = 1e-3, kAmpleWork = 4e9;
 
 Index whole(double count) { return static_cast<Index>(std::ceil(count)); }
 
@@ -71,6 +74,12 @@ double list_work(const WorkingSet& set, const exchange::WalkOptions& walk, doubl
 }
 
 }  // namespace
+
+convex::Options plan_relaxation(const Model& model, double effort) {
+  const bool has_kinks = model.objective()->cone() != nullptr || model.probes_pool();
+  return {.tol = (has_kinks ? kKinkedGap : kSmoothGap) / std::clamp(effort, 0.03, 10.0),
+          .ample_work = kAmpleWork * std::max(effort, 0.3)};
+}
 
 Plan plan_search(const WorkingSet& set, const Vector& x, double effort) {
   effort = std::min(effort, kMostEffort) + kLeastEffort;

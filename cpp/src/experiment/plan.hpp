@@ -1,5 +1,6 @@
 #pragma once
 
+#include "convex/solve.hpp"
 #include "exchange/search.hpp"
 #include "experiment/working_set.hpp"
 
@@ -11,6 +12,9 @@ struct Plan {
       1;  ///< The lists of a walk between passes over the pool, while the working set lacks all they find.
   Index pass_moves = 0;  ///< What a pass is charged, in moves.
 };
+
+/// How accurately to relax, and at what cost.
+convex::Options plan_relaxation(const Model& model, double effort);
 
 /// How long to search and in what manner, from the criterion, the sizes and the effort. `x` is over the working set.
 Plan plan_search(const WorkingSet& set, const Vector& x, double effort);

@@ -62,7 +62,7 @@ std::unique_ptr<exchange::Backend> WorkingSet::backend() const {
 }
 
 Counts WorkingSet::adopt(const Counts& z) {
-  if (admit(support_of(as_weights(z) - as_weights(model_.limits().least))) > 0) gather();
+  if (admit(support_of(model_.added(z))) > 0) gather();
   Counts counts;
   for (const Index row : members_) counts.push_back(z[row] - model_.limits().least[row]);
   return counts;
@@ -72,14 +72,14 @@ exchange::Solution WorkingSet::expand(exchange::Solution found) const {
   if (found.counts.empty()) return found;
   Counts z = model_.limits().least;
   for (Index k = 0; k < size(); ++k) z[members_[k]] += found.counts[k];
-  if (model_.probes_pool() && !is_whole_pool()) found.value = model_.value(z, base_, monitor_);
+  if (model_.probes_pool() && !is_whole_pool()) found.value = model_.value(model_.added(z), base_, monitor_);
   found.counts = std::move(z);
   return found;
 }
 
 WorkingSet::Refreshment WorkingSet::refresh(const Counts& z, Random& random) {
   if (is_whole_pool()) return {};
-  const auto at_z = surrogate(as_weights(z) - as_weights(model_.limits().least), random);
+  const auto at_z = surrogate(model_.added(z), random);
   if (!at_z) return {};
   Refreshment outcome;
   std::vector<Index> rows;
@@ -135,7 +135,7 @@ std::vector<Index> WorkingSet::steepest_rows(const exchange::Surrogate& surrogat
 }
 
 std::vector<exchange::Swap> WorkingSet::cheapest_swaps(const exchange::Surrogate& surrogate, const Counts& z) const {
-  const std::vector<Index> held = support_of(as_weights(z) - as_weights(model_.limits().least));
+  const std::vector<Index> held = support_of(model_.added(z));
   if (held.empty()) return {};
   exchange::Ledger ledger(model_.limits());
   ledger.reset(z);

@@ -12,6 +12,10 @@ namespace specround {
 /// rounding of the sum and a limit typed to ten digits, and a large coefficient excuses nothing unless it is chosen.
 inline constexpr double kRowTolerance = 1e-9;
 
+/// A cost may pass the budget by this share, so that three items of cost 0.1 fit a budget of 0.3. The certificate
+/// allows twice as much, for the rounding of its own sum.
+inline constexpr double kBudgetTolerance = 1e-13;
+
 /// The value a.z of a row and the size |a|.z of its terms, or a change in the two.
 struct RowLevel {
   double value = 0;

@@ -1,6 +1,7 @@
 #include "support/monitor.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "support/checks.hpp"
@@ -52,7 +53,7 @@ Control Monitor::share(double fraction) {
 void Monitor::report(const Progress& progress) {
   const std::scoped_lock lock(mutex_);
   if (progress.stage != progress_.stage) is_new_stage_ = true;
-  progress_ = progress;
+  progress_ = {progress.stage, progress.value, std::isnan(progress.bound) ? progress_.bound : progress.bound};
 }
 
 }  // namespace specround

@@ -24,7 +24,7 @@ class Monitor {
   [[nodiscard]] bool stopped() const { return stopped_; }
   void stop() { stopped_ = true; }
 
-  /// Sets what the callback is told next. The stage must be a string literal.
+  /// Sets what the callback is told next. The stage must be a string literal. A bound stands until the next.
   void report(const Progress& progress);
 
   /// The control for a step that may take that fraction of the time left. It reports to this monitor, and stops with

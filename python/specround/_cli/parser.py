@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 
 from .. import __version__
+from .._problems.criteria import CRITERIA
 from . import jobs
 from .model import MODELS
 
@@ -41,7 +42,7 @@ def _add_experiment_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("file", help="delimited text or .npy, with a row for each candidate run; may be gzipped")
     add("-b", "--budget", type=float, required=True, help="the number of runs, or with --cost the most they may cost")
-    add("--criterion", type=str.upper, choices=list("DAEVIG"), default="D", help="what to optimise (default: D)")
+    add("--criterion", type=str.upper, choices=list(CRITERIA), default="D", help="what to optimise (default: D)")
     add("--model", type=str.lower, choices=MODELS, help="expand the columns, as factors, to this model")
     add("--max-repeats", type=_repeats, default=1, metavar="N", help="runs of one row, or 'unlimited' (default: 1)")
     add("--prior", type=float, metavar="RIDGE", help="information in hand, as a multiple of the identity")

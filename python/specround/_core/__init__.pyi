@@ -2,6 +2,7 @@ from collections.abc import Callable
 
 from numpy.typing import ArrayLike
 
+BUDGET_TOLERANCE: float
 ROW_TOLERANCE: float
 
 class Graph:

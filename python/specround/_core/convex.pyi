@@ -3,7 +3,6 @@ from collections.abc import Callable, Sequence
 from .._base.arguments import Floats, Integers
 from .._convex import Polytope, Rows
 from . import Control, Graph
-from .experiment import Model
 
 ROUNDING: float
 
@@ -40,12 +39,4 @@ def pack(polytope: Polytope, scores: Floats, /) -> Floats: ...
 def most_packed(polytope: Polytope, scores: Floats, /) -> float: ...
 def fill(polytope: Polytope, shares: Floats, /) -> Floats: ...
 def largest(keys: Floats, count: int, /) -> Integers: ...
-def relax_experiment(
-    model: Model,
-    polytope: Polytope,
-    tol: float,
-    ample_work: float,
-    hint: Callable[[Floats], Floats] | None,
-    control: Control,
-    /,
-) -> Solution: ...
+def in_whole_items(polytope: Polytope, /) -> tuple[Floats, float]: ...

@@ -4,15 +4,10 @@ from collections.abc import Sequence
 from numpy.typing import ArrayLike
 
 from .._base.arguments import Floats, Integers
-from .._base.constraints import LinearRows
+from .._convex import Polytope
+from .._problems.experiment import Experiment
 from . import Control
-
-class Criterion(enum.Enum):
-    A = ...
-    D = ...
-    E = ...
-    V = ...
-    G = ...
+from .convex import Solution
 
 class Start(enum.Enum):
     nearest = ...
@@ -21,22 +16,14 @@ class Start(enum.Enum):
     greedy = ...
     random = ...
 
-class Model:
-    def __init__(
-        self,
-        candidates: Floats,
-        prior_root: Floats,
-        budget: float,
-        criterion: Criterion,
-        costs: ArrayLike,
-        max_repeats: ArrayLike,
-        fixed: ArrayLike,
-        rows: LinearRows,
-        control: Control,
-        /,
-    ) -> None: ...
-    def map(self) -> Floats: ...
-    def cheapest_basis(self) -> list[int]: ...
-    def design(
-        self, x: ArrayLike, start: ArrayLike, goal: float, effort: float, kinds: Sequence[Start], control: Control, /
-    ) -> tuple[Integers, bool, bool] | None: ...
+def cheapest_basis(problem: Experiment, control: Control, /) -> tuple[int, int, float]: ...
+def relax(problem: Experiment, polytope: Polytope, tol: float, control: Control, /) -> Solution | None: ...
+def design(
+    problem: Experiment,
+    polytope: Polytope | None,
+    start: ArrayLike,
+    effort: float,
+    kinds: Sequence[Start],
+    control: Control,
+    /,
+) -> tuple[Integers, Floats, float, bool, bool, bool] | None: ...

@@ -17,8 +17,10 @@ from .._base.errors import InfeasibleError, SearchError
 from .._base.graph import Graph, label_rows
 from .._base.graph_inputs import as_graph, payable_costs, self_loops, to_core
 from .._base.run import Run
+from .._convex import Polytope
+from .._core import BUDGET_TOLERANCE
 from .._core import edges as kernel
-from .budget import BUDGET_TOLERANCE, whole_budget
+from .._core.convex import in_whole_items
 from .steiner import cheapest_forest
 
 # An error message lists at most this many components, and as many vertices of each.
@@ -65,8 +67,8 @@ class EdgeSelection:
 
     def in_whole_edges(self) -> EdgeSelection:
         """The problem without what whole edges cannot use, which tightens the relaxation."""
-        free = self.free & self.affords(self.costs)
-        return replace(self, free=free, budget=whole_budget(self.budget, self.costs[free]))
+        upper, budget = in_whole_items(Polytope(self.free.astype(float), self.costs, self.budget))
+        return replace(self, free=upper > 0, budget=budget)
 
     def skeleton(self, run: Run) -> Integers:
         """Edges within the budget that join what must be joined, or an error that names the least budget."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,10 @@ from .._base.arguments import Floats, Mask, as_amounts, as_count, as_floats, as_
 from .._base.constraints import LinearRows, as_rows
 from .._base.errors import InfeasibleError
 from .._base.run import Run
+from .._core import BUDGET_TOLERANCE
 from .._core import experiment as kernel
-from .budget import BUDGET_TOLERANCE, whole_budget, whole_part
-from .information import as_candidates, as_criterion, as_prior_root, criterion_value, dependent_columns
+from .criteria import Criterion, as_criterion
+from .information import as_candidates, as_prior_root, dependent_columns
 
 # Counts up to here are exact in floating point, and so is the cost of one run more.
 _MOST_RUNS = 1e12
@@ -27,56 +28,42 @@ class Experiment:
     """Minimise a criterion of ``S = prior + M(z)`` over ``z = fixed + x``.
 
     The limits are ``0 <= x <= upper``, which is finite, ``costs @ x <= budget``, and `rows` on ``z``.
-    ``candidates @ whitener`` are the rows in coordinates where the prior and all usable rows sum to the identity.
+    `most` is a whole limit on ``z``, in which a row that the budget cannot buy still counts toward the rank, so that an
+    error can name the budget that would.
     """
 
     candidates: Floats
-    criterion: str
+    criterion: Criterion
     prior_root: Floats
     fixed: Mask
     upper: Floats
     costs: Floats
     budget: float
     rows: LinearRows
-    whitener: Floats
-    model: kernel.Model
+    most: Floats
+    column_names: Any
 
     def value(self, z: Any) -> float:
         """The criterion at `z`, whole or fractional, from the inputs alone."""
-        return criterion_value(self.criterion, self.candidates, np.asarray(z, dtype=float), self.prior_root)
+        return self.criterion.value(self.candidates, np.asarray(z, dtype=float), self.prior_root)
 
     def cost(self, z: Any) -> float:
         """What `z` adds to the fixed rows costs this much."""
         added = np.flatnonzero(z - self.fixed)
         return math.fsum(self.costs[added] * (z[added] - self.fixed[added]))
 
-    def condition(self, z: Any) -> float:
-        """The condition number of a nonsingular ``S`` in white coordinates."""
-        runs = np.sqrt(z[z > 0, None]) * self.candidates[z > 0]
-        return float(np.linalg.cond(np.vstack([self.prior_root, runs]) @ self.whitener)) ** 2
-
-    def evident_bound(self) -> float:
-        """A bound for whole runs that needs no solver and is often met exactly; 0 where none is likely to be."""
-        # No criterion is the worse for another run. Under G this finds a row that no design can do without, whose
-        # variance is one over its count.
-        buys_everything = self.costs @ self.upper <= self.budget * (1 + BUDGET_TOLERANCE)
-        bound = self.value(self.fixed + self.upper) if buys_everything or self.criterion == "G" else 0.0
-        cheapest = self.costs[self.upper > 0].min(initial=math.inf)
-        if self.criterion == "G" and len(self.prior_root) == 0 and cheapest > 0:
-            # Without a prior, the variances at the runs of a design sum to n.
-            bound = max(bound, self.candidates.shape[1] / (self.fixed.sum() + whole_part(self.budget / cheapest)))
-        return float(bound)
-
-    def in_whole_runs(self) -> Experiment:
-        """The problem with its limits rounded down as far as whole runs allow, which tightens the relaxation."""
-        least = math.fsum(self.costs[self.model.cheapest_basis()])
-        if least > self.budget * (1 + BUDGET_TOLERANCE):
+    def require_rank(self, run: Run, *, in_whole_runs: bool) -> int:
+        """The fewest runs that give full rank. Raises `InfeasibleError` if none do, or the budget cannot buy them."""
+        with run.control() as control:
+            rank, n_runs, least = kernel.cheapest_basis(self, control)
+        if rank < self.candidates.shape[1]:
+            raise _rank_error(self.candidates, self.most > 0, self.prior_root, rank, self.column_names)
+        if in_whole_runs and least > self.budget * (1 + BUDGET_TOLERANCE):
             raise InfeasibleError(
-                f"a budget of {self.budget:.15g} cannot buy a design of full rank {self.candidates.shape[1]}: "
+                f"a budget of {self.budget:.15g} cannot buy a design of full rank {rank}: "
                 f"the least budget that can is {least:.15g}; raise it, or give a prior"
             )
-        upper = whole_part(self.upper)
-        return replace(self, upper=upper, budget=whole_budget(self.budget, self.costs[upper > 0]))
+        return n_runs
 
 
 def as_experiment(
@@ -89,9 +76,8 @@ def as_experiment(
     fixed: Any,
     prior: Any,
     constraints: Any,
-    run: Run,
 ) -> Experiment:
-    """Checks the arguments, and that the prior and the usable rows together have full rank."""
+    """Checks the arguments."""
     matrix = as_candidates(candidates)
     m, n = matrix.shape
     budget = as_number("budget", budget, finite=False)
@@ -104,15 +90,8 @@ def as_experiment(
 
     upper = _finite_upper(repeats - fixed, costs, budget, rows)
     budget = min(budget, math.fsum(costs * upper) if budget >= costs @ upper else budget)
-    # A row that the budget cannot buy still counts toward the rank, so that the error can name the budget that would.
-    most = fixed + np.maximum(whole_part(upper), repeats > fixed)
-    with run.control() as control:
-        kind = getattr(kernel.Criterion, criterion)
-        model = kernel.Model(matrix, prior_root, budget, kind, costs, most, fixed, rows, control)
-    whitener = model.map().T
-    if whitener.shape[1] < n:
-        raise _rank_error(matrix, most > 0, prior_root, whitener.shape[1], getattr(candidates, "columns", range(n)))
-    return Experiment(matrix, criterion, prior_root, fixed, upper, costs, budget, rows, whitener, model)
+    most, names = fixed + np.maximum(np.ceil(upper), repeats > fixed), getattr(candidates, "columns", range(n))
+    return Experiment(matrix, criterion, prior_root, fixed, upper, costs, budget, rows, most, names)
 
 
 def _as_repeats(max_repeats: Any, fixed: Mask) -> Floats:

@@ -1,4 +1,4 @@
-"""The design criteria of an information matrix ``S = prior + M(z)``, computed from the rows and never from ``S``."""
+"""The information matrix ``S = prior + M(z)`` of a design, factored from the rows and never from ``S``."""
 
 from __future__ import annotations
 
@@ -9,21 +9,14 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from .._base.arguments import Floats, as_choice, as_floats, as_matrix, as_number
+from .._base.arguments import Floats, as_floats, as_matrix, as_number
 
 # Passes over the pool go in blocks of this many rows, so that they need no second copy of it.
 _BLOCK = 4096
 # Once the columns are balanced, a singular value below this share of the largest, for each column, is rounding.
 _SINGULAR = 4 * np.finfo(float).eps
-# Variances or singular values this close, relatively, are equal but for rounding.
-_TIE = 1e-11
 # A prior may miss symmetry, or have a negative eigenvalue, by this share of its diagonal: it was likely computed.
 _PRIOR_ERROR = 1e-8
-
-
-def as_criterion(criterion: Any) -> str:
-    """One of A, D, E, G and V, which is also called I."""
-    return as_choice("criterion", criterion, ("A", "D", "E", "G", "V", "I")).replace("I", "V")
 
 
 def as_candidates(candidates: Any) -> Floats:
@@ -57,45 +50,6 @@ def as_prior_root(prior: Any, n: int) -> Floats:
     return np.ascontiguousarray((vectors[:, kept] * np.sqrt(values[kept])).T * scales)
 
 
-def criterion_value(criterion: str, candidates: Floats, z: Floats, prior_root: Floats) -> float:
-    """The criterion at the weights `z`; infinite if the information matrix is singular."""
-    root = _inverse_root(candidates, z, prior_root)
-    if root is None:
-        return math.inf
-    with np.errstate(over="ignore"):
-        if criterion == "D":
-            return float(np.exp(2 * np.mean(np.log(np.abs(root.diagonal())))))
-        if criterion == "A":
-            return float(np.square(root).sum() / len(root))
-        if criterion == "E":
-            return float(np.square(scipy.linalg.svdvals(root)[0]))
-        variances = _squared_norms(candidates, root)
-    return float(variances.max() if criterion == "G" else variances.mean())
-
-
-def tangent(criterion: str, candidates: Floats, z: Floats, prior_root: Floats) -> tuple[Floats, float]:
-    """`slopes` and `constant` with ``value(y) >= value(z) / (constant + slopes @ y)`` for every design ``y``.
-
-    One over a criterion is concave and homogeneous in ``S``, so it lies below its tangent ``<Y, S>``. Where E or G
-    has a kink, ``Y`` weighs the worst directions evenly. `z` is not singular.
-    """
-    root = _inverse_root(candidates, z, prior_root)
-    assert root is not None
-    if criterion == "D":
-        directions = np.eye(len(root))
-    elif criterion == "A":
-        directions = root / np.abs(root).max()
-    elif criterion == "E":
-        _, singular_values, vectors = np.linalg.svd(root)
-        directions = vectors[singular_values >= (1 - _TIE) * singular_values[0]]
-    else:
-        variances = _squared_norms(candidates, root)
-        counted = variances >= (1 - _TIE) * variances.max() * (criterion == "G")
-        directions = _triangular_factor(candidates, counted.astype(float), np.empty((0, len(root)))) @ root
-    factor = root @ directions.T * ((1 + 2 * _TIE) / np.linalg.norm(directions))
-    return _squared_norms(candidates, factor), float(np.square(prior_root @ factor).sum())
-
-
 def dependent_columns(candidates: Floats, z: Floats, prior_root: Floats, rank: int) -> list[int]:
     """The columns that take part in a linear dependence, when the information matrix at `z` has the given rank."""
     null_space = np.linalg.svd(_balanced(_triangular_factor(candidates, z, prior_root))[0])[2][rank:]
@@ -103,7 +57,7 @@ def dependent_columns(candidates: Floats, z: Floats, prior_root: Floats, rank: i
     return [int(column) for column in np.flatnonzero(shares > math.sqrt(_SINGULAR))]
 
 
-def _inverse_root(candidates: Floats, z: Floats, prior_root: Floats) -> Floats | None:
+def inverse_root(candidates: Floats, z: Floats, prior_root: Floats) -> Floats | None:
     """The triangular `root` with ``S^-1 = root @ root.T``, or None if ``S`` is singular."""
     factor, scales = _balanced(_triangular_factor(candidates, z, prior_root))
     singular_values = scipy.linalg.svdvals(factor)
@@ -128,7 +82,8 @@ def _balanced(matrix: Floats) -> tuple[Floats, Floats]:
     return matrix / np.where(scales > 0, scales, 1.0), scales
 
 
-def _squared_norms(candidates: Floats, factor: Floats) -> Floats:
+def squared_norms(candidates: Floats, factor: Floats) -> Floats:
+    """The squared length of each row of ``candidates @ factor``."""
     return np.concatenate([np.square(block @ factor).sum(axis=1) for block in _blocks(candidates)])
 
 

@@ -1,4 +1,4 @@
-"""Experimental design: relax, round, improve by exchanges, and certify."""
+"""Experimental design: state the problem, let the core solve it, and certify the answer."""
 
 from __future__ import annotations
 
@@ -12,23 +12,18 @@ from numpy.typing import ArrayLike
 
 from .._base.arguments import Floats, Integers, as_vector
 from .._base.errors import InfeasibleError, SearchError
-from .._base.results import OPTIMAL_GAP, Design, Relaxation, make_design
+from .._base.results import OPTIMAL_GAP, Design, make_design
 from .._base.run import Progress, Run, Seed
 from .._convex import Polytope
-from .._core.experiment import Start
-from .._problems.budget import BUDGET_TOLERANCE
+from .._core import BUDGET_TOLERANCE
+from .._core import experiment as kernel
+from .._core.convex import in_whole_items
+from .._problems.criteria import as_criterion
 from .._problems.experiment import Experiment, as_experiment
-from .._problems.information import as_candidates, as_criterion, as_prior_root, criterion_value, tangent
-from ..relax._experiment import relax_experiment
+from .._problems.information import as_candidates, as_prior_root
+from ..relax._experiment import require_usable_rank
 from ..relax._polytope import additions
 from .integer_point import feasible_integer_point
-
-# The share of a time limit that the relaxation may take.
-_RELAXATION_SHARE = 0.5
-# Beyond this many multiply-adds for each unit of effort, it settles for ever looser bounds.
-_AMPLE_WORK = 4e9
-# The search forms S, so beyond this condition number its values err by more than the gap that counts as optimal.
-_WORST_CONDITION = 1e7
 
 
 def design_experiment(
@@ -116,18 +111,10 @@ def design_experiment(
             fixed=fixed,
             prior=prior,
             constraints=constraints,
-            run=run,
-        ).in_whole_runs()
-        _require_enough_runs(problem, run)
-        tol = _tolerance(problem.criterion, run.effort)
-        relaxation = _relax(problem, tol, run)
-        bound = max(relaxation.bound, problem.evident_bound())
-        z, is_exhaustive = search(problem, relaxation.x, bound, run)
+        )
+        z, x, bound, is_exhaustive = _solve_with_rows(problem, run) if len(problem.rows) else solve(problem, None, run)
         value = _verified_value(problem, z)
-        if is_exhaustive:
-            bound = value
-        elif bound * (1 + OPTIMAL_GAP) < value <= bound * (1 + 2 * tol):
-            bound = max(bound, _bound_at(problem, z, value, run))
+        bound = value if is_exhaustive else bound
         was_stopped = run.stopped
         run.report("done", value, min(bound, value))
     if max_repeats is not None:
@@ -136,7 +123,7 @@ def design_experiment(
         z,
         cost=problem.cost(z),
         value=value,
-        x=relaxation.x,
+        x=x,
         bound=bound,
         maximise=False,
         violations=problem.rows.violations(z),
@@ -170,47 +157,70 @@ def evaluate_experiment(
     """
     matrix = as_candidates(candidates)
     weights = as_vector("z", z, len(matrix), lowest=0.0)
-    return criterion_value(as_criterion(criterion), matrix, weights, as_prior_root(prior, matrix.shape[1]))
+    return as_criterion(criterion).value(matrix, weights, as_prior_root(prior, matrix.shape[1]))
 
 
-def search(
-    problem: Experiment, x: Floats, bound: float, run: Run, kinds: Sequence[Start] = ()
-) -> tuple[Integers, bool]:
-    """The best design found from `x`, and whether all were tried. `kinds` replaces the usual mixture of starts."""
+def solve(
+    problem: Experiment, polytope: Polytope | None, run: Run, start: ArrayLike = (), kinds: Sequence[kernel.Start] = ()
+) -> tuple[Integers, Floats, float, bool]:
+    """The core's design, fractional design and bound, and whether it ruled out all others.
 
-    def exchange(start: ArrayLike) -> tuple[Integers, bool]:
-        with run.control() as control:
-            found = problem.model.design(x, start, bound * (1 + OPTIMAL_GAP / 2), run.effort, kinds, control)
-        if found is None:
-            raise SearchError(
-                "every design found within the budget is singular in floating point; raise the budget or the prior"
-            )
-        z, meets_rows, is_exhaustive = found
-        # Where rounding decides whether a row holds, or which design is best, having tried them all proves nothing.
-        agrees = meets_rows != problem.rows.misses(z).any()
-        return z, is_exhaustive and agrees and problem.condition(z) <= _WORST_CONDITION
-
-    run.report("improve", bound=bound)
-    z, is_exhaustive = exchange(())
-    missed = np.flatnonzero(problem.rows.misses(z))
-    if len(missed) == 0:
-        return z, is_exhaustive
-    added, is_impossible = (
-        (None, True) if is_exhaustive else feasible_integer_point(_polytope(problem, run), x - problem.fixed, run)
-    )
-    if is_impossible:
-        raise InfeasibleError(
-            "no design of whole runs that has full rank and keeps the budget meets the constraints; the nearest "
-            f"found misses {_named(missed)}"
+    `start` is a design to begin with, and `kinds` replaces the usual mixture of starts.
+    """
+    with run.control() as control:
+        found = kernel.design(problem, polytope, start, run.effort, kinds, control)
+    if found is None:
+        problem.require_rank(run, in_whole_runs=True)
+        raise SearchError(
+            "every design found within the budget is singular in floating point; raise the budget or the prior"
         )
-    return (z, False) if added is None else exchange(problem.fixed + added)
+    z, x, bound, meets_rows, is_exhaustive, is_cut_short = found
+    run.stopped |= is_cut_short
+    # Where rounding decides whether a row holds, having tried every design proves nothing.
+    return z, x, bound, is_exhaustive and meets_rows != problem.rows.misses(z).any()
+
+
+def _solve_with_rows(problem: Experiment, run: Run) -> tuple[Integers, Floats, float, bool]:
+    """`solve`, with the linear and integer programs that constraints call for."""
+    needed = problem.require_rank(run, in_whole_runs=True)
+    upper, budget = in_whole_items(Polytope(problem.upper, problem.costs, problem.budget))
+    polytope = additions(problem.fixed, upper, problem.costs, budget, problem.rows, run)
+    most = polytope.maximise(np.ones(len(upper)))
+    if most.bound < needed * (1 - OPTIMAL_GAP):
+        raise InfeasibleError(
+            f"with {_named(np.flatnonzero(most.multipliers))} of the constraints, at most {math.floor(most.bound)} "
+            f"runs can be added, and full rank takes {needed}; loosen them, or give a prior"
+        )
+    polytope = polytope.tightened()
+    require_usable_rank(problem, polytope.upper, run)
+
+    z, x, bound, is_exhaustive = solve(problem, polytope, run)
+    if problem.rows.misses(x).any():
+        x = problem.fixed + most.x
+    if len(missed := np.flatnonzero(problem.rows.misses(z))):
+        added, is_impossible = (
+            (None, True) if is_exhaustive else feasible_integer_point(polytope, x - problem.fixed, run)
+        )
+        if is_impossible:
+            raise InfeasibleError(
+                "no design of whole runs that has full rank and keeps the budget meets the constraints; the nearest "
+                f"found misses {_named(missed)}"
+            )
+        if added is not None:
+            z, _, later_bound, is_exhaustive = solve(problem, polytope, run, problem.fixed + added)
+            bound = max(bound, later_bound)
+    return z, x, bound, is_exhaustive
 
 
 def _warn_of_unspent_budget(problem: Experiment, z: Integers, budget: float) -> None:
     """Warns if only `max_repeats` keeps `z` from buying more runs. An infinite budget asks for every run."""
     spent = problem.cost(z)
     could_repeat = (z > 0) & (problem.costs > 0) & (spent + problem.costs <= budget * (1 + BUDGET_TOLERANCE))
-    if math.isfinite(budget) and could_repeat.any() and not problem.candidates[z - problem.fixed < problem.upper].any():
+    if (
+        math.isfinite(budget)
+        and could_repeat.any()
+        and not problem.candidates[z - problem.fixed + 1 <= problem.upper * (1 + BUDGET_TOLERANCE)].any()
+    ):
         warnings.warn(
             f"the design spends {spent:g} of a budget of {budget:g}, for every candidate is run as often as "
             "max_repeats allows; raise max_repeats, or pass None for no limit",
@@ -218,57 +228,17 @@ def _warn_of_unspent_budget(problem: Experiment, z: Integers, budget: float) -> 
         )
 
 
-def _require_enough_runs(problem: Experiment, run: Run) -> None:
-    """Raises `InfeasibleError` if the constraints allow fewer runs than full rank takes."""
-    if len(problem.rows) == 0:
-        return
-    needed = len(problem.model.cheapest_basis())
-    most = _polytope(problem, run).maximise(np.ones(len(problem.upper)))
-    if most.bound < needed * (1 - OPTIMAL_GAP):
-        rows = np.flatnonzero(most.multipliers)
-        raise InfeasibleError(
-            f"with {_named(rows)} of the constraints, at most {math.floor(most.bound)} runs can be added, and full "
-            f"rank takes {needed}; loosen them, or give a prior"
-        )
-
-
 def _named(rows: Integers) -> str:
     return f"row{'s' * (len(rows) > 1)} {', '.join(map(str, rows))}"
-
-
-def _relax(problem: Experiment, tol: float, run: Run) -> Relaxation:
-    try:
-        with run.share(_RELAXATION_SHARE):
-            return relax_experiment(problem, tol, run, _AMPLE_WORK * max(run.effort, 0.3))
-    except (ArithmeticError, np.linalg.LinAlgError):
-        # The limits leave only designs that are singular, or nearly. Running every row still gives a bound.
-        x = problem.fixed + _polytope(problem, run).maximise(np.ones(len(problem.upper))).x
-        return Relaxation(x, problem.value(x), problem.value(problem.fixed + problem.upper))
-
-
-def _polytope(problem: Experiment, run: Run) -> Polytope:
-    return additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows, run)
-
-
-def _bound_at(problem: Experiment, z: Integers, value: float, run: Run) -> float:
-    """The bound from the tangent at `z`. It proves optimal a design that solves the relaxation, as factorials do."""
-    slopes, constant = tangent(problem.criterion, problem.candidates, z.astype(float), problem.prior_root)
-    return value / (constant + float(slopes @ problem.fixed) + _polytope(problem, run).maximise(slopes).bound)
-
-
-def _tolerance(criterion: str, effort: float) -> float:
-    """The gap to ask of the relaxation. Whole runs usually leave a far larger one."""
-    usual = 1e-3 if criterion in "EG" else 1e-4
-    return usual / min(max(effort, 0.03), 10.0)
 
 
 def _verified_value(problem: Experiment, z: Integers) -> float:
     """The value of `z` from the inputs alone, once it is seen to keep the limits that are never missed."""
     added = z - problem.fixed
     is_affordable = problem.cost(z) <= problem.budget * (1 + BUDGET_TOLERANCE)
-    if not (is_affordable and np.all((added >= 0) & (added <= problem.upper))):
+    if not (is_affordable and np.all((added >= 0) & (z <= problem.most))):
         raise SearchError("the search returned a design beyond the budget or max_repeats")
     value = problem.value(z)
-    if value == math.inf or (value == 0 and problem.criterion in "ADE"):
+    if value == math.inf or (value == 0 and problem.candidates.any()):
         raise SearchError(f"the design's value is {value} in floating point; rescale the columns or give a prior")
     return value

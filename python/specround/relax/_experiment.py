@@ -11,7 +11,7 @@ from .._base.arguments import Floats, as_number
 from .._base.errors import InfeasibleError
 from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
-from .._core import convex as kernel
+from .._core import experiment as kernel
 from .._problems.experiment import Experiment, as_experiment
 from ._polytope import additions, within_rows
 
@@ -75,30 +75,26 @@ def experiment(
             fixed=fixed,
             prior=prior,
             constraints=constraints,
-            run=run,
         )
-        return within_rows(relax_experiment(problem, tol, run), problem.rows, run)
+        polytope = additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows, run).tightened()
+        require_usable_rank(problem, polytope.upper, run)
+        with run.control() as control:
+            solution = kernel.relax(problem, polytope, tol, control)
+        if solution is None:
+            problem.require_rank(run, in_whole_runs=False)
+        assert solution is not None
+        x = solution.x
+        if problem.rows.misses(x).any():
+            x = problem.fixed + polytope.maximise(-solution.reduced_costs).x
+        value = problem.value(x)
+    return within_rows(Relaxation(x, value, min(solution.bound, value)), problem.rows, run)
 
 
-def relax_experiment(problem: Experiment, tol: float, run: Run, ample_work: float = np.inf) -> Relaxation:
-    """Solves the relaxation of a checked problem, in its whitened coordinates."""
-    polytope = additions(problem.fixed, problem.upper, problem.costs, problem.budget, problem.rows, run).tightened()
-    if problem.criterion in "VG" and not problem.candidates.any():
-        return Relaxation(problem.fixed + polytope.maximise(np.zeros(len(problem.fixed))).x, 0.0, 0.0)
-    if np.any((polytope.upper == 0) & (problem.upper > 0)) or problem.budget == 0:
-        _check_rank(problem, polytope.upper)
-    with run.control() as control:
-        solution = kernel.relax_experiment(problem.model, polytope, tol, ample_work, polytope.hint, control)
-    x = solution.x
-    if len(polytope.rows) and problem.rows.misses(x).any():
-        x = problem.fixed + polytope.maximise(-solution.reduced_costs).x
-    value = problem.value(x)
-    return Relaxation(x, value, min(solution.bound, value))
-
-
-def _check_rank(problem: Experiment, upper: Floats) -> None:
-    """Raises `InfeasibleError` if the rows that may still be run do not have full rank."""
-    if problem.value(problem.fixed + (upper > 0)) == np.inf:
+def require_usable_rank(problem: Experiment, upper: Floats, run: Run) -> None:
+    """Raises `InfeasibleError` if the limits rule out rows, and the others do not have full rank."""
+    is_narrowed = problem.budget == 0 or np.any((upper == 0) & (problem.upper > 0))
+    if is_narrowed and problem.value(problem.fixed + (upper > 0)) == np.inf:
+        problem.require_rank(run, in_whole_runs=False)
         if problem.budget == 0:
             raise InfeasibleError("a budget of 0 cannot buy a design of full rank; raise it, or give a prior")
         raise InfeasibleError(
