@@ -7,6 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from .._base.arguments import Floats
+from .._base.run import Run
 from .._core.convex import fill
 from .polytope import Polytope
 
@@ -20,6 +21,8 @@ _MOST_STEPS = 80
 _STEP_SHARE = 0.99
 #: Keeps the normal equations definite when rows repeat.
 _RIDGE = 1e-12
+#: Rows with more than this share of entries are multiplied faster as a dense matrix.
+_DENSE = 0.05
 
 
 def apportion(shares: Floats, polytope: Polytope) -> tuple[Floats, Floats | None]:
@@ -40,14 +43,16 @@ def apportion(shares: Floats, polytope: Polytope) -> tuple[Floats, Floats | None
     widths = scales * np.minimum(rows.upper, most + 1 / scales) + _MARGIN - lower
     equations = sparse.csr_array(sparse.hstack([sparse.diags(scales) @ matrix, -sparse.identity(len(rows))]))
     numerators = np.concatenate([shares[free] ** 2, np.zeros(len(rows))])
-    point, duals = _interior_point(numerators, equations, lower, np.concatenate([polytope.upper[free], widths]))
+    with polytope.run.overtime():
+        upper = np.concatenate([polytope.upper[free], widths])
+        point, duals = _interior_point(numerators, equations, lower, upper, polytope.run)
     x = np.zeros(len(shares))
     x[free] = point[: len(free)]
     return x, (scales * duals)[: len(polytope.rows)]
 
 
 def _interior_point(
-    numerators: Floats, matrix: sparse.csr_array, target: Floats, upper: Floats
+    numerators: Floats, matrix: sparse.csr_array, target: Floats, upper: Floats, run: Run
 ) -> tuple[Floats, Floats]:
     """Minimises ``sum(numerators / x)`` subject to ``matrix @ x == target`` and ``0 <= x <= upper``.
 
@@ -58,16 +63,17 @@ def _interior_point(
     mu = float(np.mean(numerators / x))
     floor, ceiling = (numerators / x + mu) / x, mu / room
     length = 0.0
+    factor = matrix.toarray() if matrix.nnz > _DENSE * np.prod(matrix.shape) else matrix
     for _ in range(_MOST_STEPS):
         missing, terms = target - matrix @ x, numerators / x
         is_feasible = np.all(np.abs(missing) <= _RESIDUAL)
-        if is_feasible and room @ ceiling + np.abs(x * floor - terms).sum() <= _GAP * terms.sum():
+        if (is_feasible and room @ ceiling + np.abs(x * floor - terms).sum() <= _GAP * terms.sum()) or run.report():
             break
         mu = max(0.1, 1 - length) * float(np.mean(room * ceiling))
         curvature = (floor + terms / x) / x
         weights = 1 / (curvature + ceiling / room)
         pull = matrix.T @ duals + (terms + mu) / x - mu / room
-        normal = matrix @ sparse.diags(weights) @ matrix.T
+        normal = sparse.csr_array((factor * weights) @ factor.T)
         normal = normal + sparse.diags(_RIDGE * normal.diagonal())
         change = splu(sparse.csc_matrix(normal)).solve(missing - matrix @ (weights * pull))
         step = weights * (pull + matrix.T @ change)
