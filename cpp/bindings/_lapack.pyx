@@ -1,6 +1,6 @@
 """The addresses of SciPy's BLAS and LAPACK routines, from which the core fills its table."""
 
-from scipy.linalg.cython_blas cimport dgemm, dgemv, dsyrk, dtrmm, dtrsm
+from scipy.linalg.cython_blas cimport dgemm, dgemv, dsyrk, dtrsm
 from scipy.linalg.cython_lapack cimport dlaed4, dpotrf, dpotri, dsyevd, dsytrf, dsytri, dtrtri
 
 # Each imported name is already a pointer, so `&dgemm` would be the address of that pointer.
@@ -8,7 +8,6 @@ addresses = {
     "dgemm": <size_t><void*>dgemm,
     "dgemv": <size_t><void*>dgemv,
     "dsyrk": <size_t><void*>dsyrk,
-    "dtrmm": <size_t><void*>dtrmm,
     "dtrsm": <size_t><void*>dtrsm,
     "dpotrf": <size_t><void*>dpotrf,
     "dpotri": <size_t><void*>dpotri,

@@ -61,7 +61,6 @@ PYBIND11_MODULE(_core, core) {
   py::class_<Control>(core, "Control").def(py::init(&make_control));
   core.attr("BUDGET_TOLERANCE") = 2 * kBudgetTolerance;
   core.attr("ROW_TOLERANCE") = kRowTolerance;
-  core.def("available_threads", &available_threads);
   core.def("require_memory", &require_memory);
   for (const Submodule* entry = submodules; entry != nullptr; entry = entry->next) {
     py::module_ submodule = core.def_submodule(entry->name);

@@ -69,7 +69,7 @@ TEST_CASE("each requirement judges a move as it judges the network that results"
     REQUIRE(piece->follow(z));
     int n_refused = 0;
     for (int step = 0; step < 400; ++step) {
-      network::Move move;
+      network::Flips move;
       network::Selection next = z;
       for (Index flips = 1 + random.below(5); flips > 0; --flips) {
         const int edge = static_cast<int>(random.below(pool.size()));

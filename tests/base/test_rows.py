@@ -76,9 +76,9 @@ def test_the_leeway_covers_every_choice_that_holds_its_row():
         rows = as_rows(LinearConstraint(row, limit, limit), 6)
         misses = [abs(row @ z - limit) for z in choices if not rows.violations(z)]
         n_inexact += max(misses) > 0
-        assert max(misses) <= rows.leeway(np.ones(6))[0]
+        assert max(misses) <= rows.leeway_within(np.ones(6))[0]
     assert n_inexact > 50
 
 
 def test_a_row_of_small_whole_numbers_has_no_leeway():
-    assert as_rows(LinearConstraint([1, -3, 20], 4, 4), 3).leeway(np.full(3, 50.0)).tolist() == [0]
+    assert as_rows(LinearConstraint([1, -3, 20], 4, 4), 3).leeway_within(np.full(3, 50.0)).tolist() == [0]

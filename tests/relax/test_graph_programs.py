@@ -5,8 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
+from specround._base.constraints import LinearRows
 from specround._base.run import Run
-from specround._convex import Grounded, Polytope, Rows
+from specround._convex import Grounded, Polytope
 from specround._core import convex as kernel
 
 N = 22  # More edges than the first working set holds.
@@ -72,7 +73,7 @@ def test_least_costs_agree_with_cvxpy(names):
     limits = [x >= 0, x <= 1, degrees @ x >= 2, degrees @ x <= 4, *itertools.chain(*limits)]
     expected = cp.Problem(cp.Minimize(LENGTHS @ x), limits).solve(solver="CLARABEL")
 
-    solution = minimise_cost(pieces, WEIGHTED, Rows(degrees, 2, 4), tol=1e-5)
+    solution = minimise_cost(pieces, WEIGHTED, LinearRows(degrees, 2, 4), tol=1e-5)
     assert_converged(solution, 1e-5)
     assert solution.value == pytest.approx(expected, rel=3e-5)
     assert solution.bound <= expected * (1 + 1e-6)
@@ -104,7 +105,7 @@ def test_requirements_that_take_all_edges_or_more(kind, share):
 
 def test_separated_rows_give_the_optimum_of_rows_given_at_once():
     sides = np.random.default_rng(3).random((300, N)) < 0.3
-    cuts = Rows(np.abs(sides @ INCIDENCE.T)[sides.any(axis=1)], 8)
+    cuts = LinearRows(np.abs(sides @ INCIDENCE.T)[sides.any(axis=1)], 8)
 
     def separate(x):
         return cuts.take(np.flatnonzero(cuts.excess(x) > 1e-8)[:40])

@@ -5,14 +5,15 @@ import pytest
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
-from specround._convex import Polytope, Rows
+from specround._base.constraints import LinearRows
+from specround._convex import Polytope
 
 
 def random_polytope(rng, m, n_rows):
     upper, costs = rng.integers(0, 4, m).astype(float), rng.random(m) * (rng.random(m) < 0.9)
     inside, matrix = upper * rng.random(m) / 2, rng.normal(size=(n_rows, m)) * 10.0 ** rng.integers(-3, 4, (n_rows, 1))
     widths = np.abs(matrix).mean(axis=1) * rng.choice([0.0, 1.0, np.inf], (2, n_rows))
-    rows = Rows(sparse.csr_array(matrix), matrix @ inside - widths[0], matrix @ inside + widths[1])
+    rows = LinearRows(sparse.csr_array(matrix), matrix @ inside - widths[0], matrix @ inside + widths[1])
     return Polytope(upper, costs, costs @ inside, rows)
 
 
@@ -43,7 +44,7 @@ def test_any_multipliers_give_a_bound():
 
 def test_tightening_keeps_the_set():
     rng = np.random.default_rng(1)
-    rows = Rows([[1, 2, 0, 0], [0, 0, -4, 1], [0, 0, 0, 1]], [-np.inf, 0, -np.inf], [1, np.inf, 2])
+    rows = LinearRows([[1, 2, 0, 0], [0, 0, -4, 1], [0, 0, 0, 1]], [-np.inf, 0, -np.inf], [1, np.inf, 2])
     polytope = Polytope(np.full(4, 3.0), np.ones(4), 5, rows)
     assert polytope.tightened().upper == pytest.approx([1, 0.5, 0.75, 2])
     for scores in rng.normal(size=(10, 4)):
@@ -52,17 +53,17 @@ def test_tightening_keeps_the_set():
 
 def test_a_contradiction_names_just_the_rows_that_take_part():
     matrix = [[1, 1, 0, 0], [0, 0, 1, 1], [1, 0, 0, 0], [0, 1, 0, 0]]
-    rows = Rows(matrix, [-np.inf, 1, 0.6, 0.6], [1, 2, np.inf, np.inf])
+    rows = LinearRows(matrix, [-np.inf, 1, 0.6, 0.6], [1, 2, np.inf, np.inf])
     found = Polytope(np.ones(4), np.ones(4), 2, rows).contradiction()
     assert (found.rows.tolist(), found.budget) == ([0, 2, 3], False)
 
 
 def test_a_contradiction_says_when_the_budget_takes_part():
-    rows = Rows([[1, 1, 0], [0, 0, 1]], [2, -np.inf], [np.inf, 1])
+    rows = LinearRows([[1, 1, 0], [0, 0, 1]], [2, -np.inf], [np.inf, 1])
     found = Polytope(np.ones(3), np.ones(3), 1.5, rows).contradiction()
     assert (found.rows.tolist(), found.budget) == ([0], True)
 
 
 def test_rounding_error_is_no_contradiction():
-    rows = Rows([[1, 0], [0, 1], [1, 1]], [0.1, 0.2, -np.inf], [np.inf, np.inf, 0.3])
+    rows = LinearRows([[1, 0], [0, 1], [1, 1]], [0.1, 0.2, -np.inf], [np.inf, np.inf, 0.3])
     assert Polytope(np.ones(2), rows=rows).contradiction() is None

@@ -7,19 +7,19 @@
 namespace specround::exchange {
 namespace {
 
-/// Fines rise faster than they fall, so most designs on a walk are within the limits.
-constexpr double kFineRise = 1.2, kFineFall = 0.9;
+/// Penalties rise faster than they fall, so most designs on a walk are within the limits.
+constexpr double kPenaltyRise = 1.2, kPenaltyFall = 0.9;
 
-/// The range of a fine, relative to the worth of an item. The budget's goes higher than any row's,
+/// The range of a penalty, relative to the worth of an item. The budget's goes higher than any row's,
 /// so it prevails when the two cannot both be met.
-constexpr double kLeastFine = 1e-3, kGreatestFine = 1e4, kGreatestBudgetFine = 1e8;
+constexpr double kLeastPenalty = 1e-3, kGreatestPenalty = 1e4, kGreatestBudgetPenalty = 1e8;
 
 }  // namespace
 
 Ledger::Ledger(const Limits& limits)
     : limits_(limits),
       units_(limits.linear.size()),
-      fines_(units_.size()),
+      penalties_(units_.size()),
       sides_(units_.size()),
       steps_(units_.size()) {
   double first_cost = -1;
@@ -81,25 +81,25 @@ double Ledger::row_change(Move move, const std::vector<double>& weights) const {
 void Ledger::calibrate(double worth, double cost) {
   if (worth_ > 0 || !(worth > 0)) return;
   worth_ = worth;
-  budget_fine_ = worth_per_cost_ = cost > 0 ? worth / cost : worth;
-  for (Index r = 0; r < std::ssize(units_); ++r) fines_[r] = worth * units_[r];
+  budget_penalty_ = worth_per_cost_ = cost > 0 ? worth / cost : worth;
+  for (Index r = 0; r < std::ssize(units_); ++r) penalties_[r] = worth * units_[r];
 }
 
-void Ledger::adapt_fines() {
+void Ledger::adapt_penalties() {
   const bool all_hold = room() >= 0 && violation() == 0;
-  const auto factor = [&](bool broken) { return broken ? kFineRise : all_hold ? kFineFall : 1; };
-  budget_fine_ = std::clamp(budget_fine_ * factor(room() < 0), kLeastFine * worth_per_cost_,
-                            kGreatestBudgetFine * worth_per_cost_);
+  const auto factor = [&](bool broken) { return broken ? kPenaltyRise : all_hold ? kPenaltyFall : 1; };
+  budget_penalty_ = std::clamp(budget_penalty_ * factor(room() < 0), kLeastPenalty * worth_per_cost_,
+                               kGreatestBudgetPenalty * worth_per_cost_);
   for (Index r = 0; r < std::ssize(units_); ++r) {
     const double amount = excess(r), scale = worth_ * units_[r];
     if (amount != 0) sides_[r] = std::copysign(1.0, amount);
-    fines_[r] = std::clamp(fines_[r] * factor(amount != 0), kLeastFine * scale, kGreatestFine * scale);
+    penalties_[r] = std::clamp(penalties_[r] * factor(amount != 0), kLeastPenalty * scale, kGreatestPenalty * scale);
   }
 }
 
 double Ledger::shadow_cost(Index item) const {
-  double cost = has_equal_costs_ ? 0 : budget_fine_ * limits_.costs[item];
-  for_each_entry(item, [&](Index r, double a) { cost += sides_[r] * fines_[r] * a; });
+  double cost = has_equal_costs_ ? 0 : budget_penalty_ * limits_.costs[item];
+  for_each_entry(item, [&](Index r, double a) { cost += sides_[r] * penalties_[r] * a; });
   return cost;
 }
 

@@ -9,9 +9,9 @@
 
 namespace specround::exchange {
 
-/// Keeps the accounts of a design, and the fines that steer a walk back within its limits.
+/// Keeps the accounts of a design, and the penalties that steer a walk back within its limits.
 ///
-/// A walk may overspend or miss a row at a fine for each unit. A fine rises while its limit is
+/// A walk may overspend or miss a row at a penalty for each unit. A penalty rises while its limit is
 /// broken and falls while all hold, so it hovers near the Lagrange multiplier and the walk keeps
 /// crossing the boundary. That is how one dear item comes to replace several cheap ones.
 /// Moves here name items, not slots.
@@ -19,7 +19,7 @@ class Ledger {
  public:
   explicit Ledger(const Limits& limits);
 
-  /// Starts again from `counts`. The fines stay.
+  /// Starts again from `counts`. The penalties stay.
   void reset(const Counts& counts);
   void apply(Move move);
 
@@ -46,17 +46,17 @@ class Ledger {
   /// The change that `move` would make to `violation`.
   [[nodiscard]] double violation_change(Move move) const { return row_change(move, units_); }
 
-  /// Sets the size of fines from what a typical item is worth, the first time that it is called.
+  /// Sets the size of penalties from what a typical item is worth, the first time that it is called.
   void calibrate(double worth, double cost);
-  /// Raises the fines of broken limits, or lowers all if none is broken.
-  void adapt_fines();
-  [[nodiscard]] double budget_fine() const { return budget_fine_; }
-  /// The change that `move` would make to the fines for rows.
-  [[nodiscard]] double fine_change(Move move) const { return row_change(move, fines_); }
-  [[nodiscard]] double row_fine(Index r) const { return fines_[r]; }
-  /// The fines for rows that the design pays now, which is the most that a move can save.
-  [[nodiscard]] double fines_paid() const { return total_excess(fines_); }
-  /// What an item takes of all limits, at the multipliers that the fines suggest.
+  /// Raises the penalties of broken limits, or lowers all if none is broken.
+  void adapt_penalties();
+  [[nodiscard]] double budget_penalty() const { return budget_penalty_; }
+  /// The change that `move` would make to the penalties for rows.
+  [[nodiscard]] double penalty_change(Move move) const { return row_change(move, penalties_); }
+  [[nodiscard]] double row_penalty(Index r) const { return penalties_[r]; }
+  /// The penalties for rows that the design pays now, which is the most that a move can save.
+  [[nodiscard]] double penalties_paid() const { return total_excess(penalties_); }
+  /// What an item takes of all limits, at the multipliers that the penalties suggest.
   [[nodiscard]] double shadow_cost(Index item) const;
 
  private:
@@ -71,9 +71,9 @@ class Ledger {
   double spent_ = 0;
   std::vector<RunningLevel> levels_;
   std::vector<double> units_;  ///< One over the largest coefficient of each row.
-  std::vector<double> fines_;
+  std::vector<double> penalties_;
   std::vector<double> sides_;  ///< The sign of each row's latest excess.
-  double worth_ = 0, worth_per_cost_ = 0, budget_fine_ = 0;
+  double worth_ = 0, worth_per_cost_ = 0, budget_penalty_ = 0;
   mutable std::vector<RowLevel> steps_;  ///< Scratch, all zero between calls.
 };
 

@@ -43,7 +43,7 @@ void Neighbourhood::open(std::vector<Index> list) {
   addable_from_.assign(list_.size(), 0);
   removable_from_.assign(list_.size(), 0);
   bias_.resize(list_.size());
-  fines_.open(list_);
+  penalties_.open(list_);
 
   double worth = 0;
   for (Index slot = 0; slot < size(); ++slot) worth -= table_.price({kNone, slot});
@@ -75,38 +75,38 @@ std::optional<Move> Neighbourhood::best_removal() const {
   for (const Index out : held_) {
     if (costs_[out] == 0) continue;
     const Move move{out, kNone};
-    const double score = (table_.price(move) + ledger_.fine_change(as_items(move))) / costs_[out];
+    const double score = (table_.price(move) + ledger_.penalty_change(as_items(move))) / costs_[out];
     if (score < best.score) best = {move, score};
   }
   return best.move;
 }
 
 // With equal costs a swap does all that overspending could, so the budget is then never broken.
-double Neighbourhood::budget_fine(double extra_cost) const {
+double Neighbourhood::budget_penalty(double extra_cost) const {
   const double room = ledger_.room();
   if (extra_cost <= room && room >= 0) return 0;
   if (is_strict_ || ledger_.has_equal_costs()) return kInfinity;
-  return ledger_.budget_fine() * (std::max(extra_cost - room, 0.0) - std::max(-room, 0.0));
+  return ledger_.budget_penalty() * (std::max(extra_cost - room, 0.0) - std::max(-room, 0.0));
 }
 
 void Neighbourhood::consider(Move move, Choice& best) const {
   const double price = table_.price(move), extra_cost = cost_of(move.in) - cost_of(move.out);
-  double fine = budget_fine(extra_cost);
+  double penalty = budget_penalty(extra_cost);
   if (ledger_.has_rows()) {
     if (!is_strict_) {
-      fine += ledger_.fine_change(as_items(move));
+      penalty += ledger_.penalty_change(as_items(move));
     } else if (ledger_.violation_change(as_items(move)) > 0) {
       return;
     }
   }
-  const bool is_idle = std::abs(price) < kNegligiblePrice && fine >= 0 && extra_cost >= 0;
-  if (!is_idle && price + fine < best.score) best = {move, price + fine};
+  const bool is_idle = std::abs(price) < kNegligiblePrice && penalty >= 0 && extra_cost >= 0;
+  if (!is_idle && price + penalty < best.score) best = {move, price + penalty};
 }
 
 void Neighbourhood::consider_swaps(Index out, Choice& best) {
-  const std::span<const double> fines = fines_.swaps(list_[out], bias_, is_strict_);
-  for (const Index in : table_.screen(out, fines, best.score)) {
-    if (in != out && table_.price({out, in}) + fines[in] < best.score) consider({out, in}, best);
+  const std::span<const double> penalties = penalties_.swaps(list_[out], bias_, is_strict_);
+  for (const Index in : table_.screen(out, penalties, best.score)) {
+    if (in != out && table_.price({out, in}) + penalties[in] < best.score) consider({out, in}, best);
   }
 }
 
@@ -122,7 +122,7 @@ Index Neighbourhood::set_biases() {
     largest = slopes[in];
     steepest = in;
   }
-  for (Index in = 0; ledger_.has_rows() && in < size(); ++in) bias_[in] += ledger_.fine_change({kNone, list_[in]});
+  for (Index in = 0; ledger_.has_rows() && in < size(); ++in) bias_[in] += ledger_.penalty_change({kNone, list_[in]});
   return steepest;
 }
 
@@ -137,8 +137,8 @@ std::optional<Move> Neighbourhood::choose(double cutoff) {
   if (steepest == kNone) return best.move;
   if (!ledger_.has_equal_costs() || costs_[steepest] <= ledger_.room()) {
     for (Index in = 0; in < size(); ++in) {
-      const double fine = bias_[in] + budget_fine(costs_[in]);
-      if (fine - table_.slopes()[in] < best.score) consider({kNone, in}, best);
+      const double penalty = bias_[in] + budget_penalty(costs_[in]);
+      if (penalty - table_.slopes()[in] < best.score) consider({kNone, in}, best);
     }
   }
 
@@ -147,10 +147,10 @@ std::optional<Move> Neighbourhood::choose(double cutoff) {
     if (out != steepest) consider({out, steepest}, best);
   }
   const std::span<const double> slopes = table_.slopes();
-  const double fines_paid = ledger_.fines_paid();
+  const double penalties_paid = ledger_.penalties_paid();
   for (const Index out : held_ | std::views::filter(is_free)) {
-    const double least_fine = budget_fine(-costs_[out]) - fines_paid;
-    if (slopes[out] - slopes[steepest] + least_fine < best.score) consider_swaps(out, best);
+    const double least_penalty = budget_penalty(-costs_[out]) - penalties_paid;
+    if (slopes[out] - slopes[steepest] + least_penalty < best.score) consider_swaps(out, best);
   }
   return best.move;
 }

@@ -5,15 +5,15 @@
 #include <vector>
 
 #include "exchange/backend.hpp"
-#include "exchange/fine_table.hpp"
 #include "exchange/ledger.hpp"
+#include "exchange/penalty_table.hpp"
 
 namespace specround::exchange {
 
 /// Chooses and makes moves between the slots of a list, keeping table, ledger and back end in step.
 class Neighbourhood {
  public:
-  Neighbourhood(Backend& backend, Ledger& ledger) : backend_(backend), ledger_(ledger), fines_(ledger) {}
+  Neighbourhood(Backend& backend, Ledger& ledger) : backend_(backend), ledger_(ledger), penalties_(ledger) {}
 
   /// Fills the table for `list` at the design that the back end has just priced.
   void open(std::vector<Index> list);
@@ -29,7 +29,7 @@ class Neighbourhood {
   [[nodiscard]] std::optional<Move> best_removal() const;
   /// The best move, if any, that lowers the surrogate and keeps within all limits.
   std::optional<Move> best_improvement();
-  /// The move of least price and fines that is not tabu. It may go uphill or break a limit.
+  /// The move of least price and penalties that is not tabu. It may go uphill or break a limit.
   std::optional<Move> best_allowed();
   /// A random swap that does no great harm.
   std::optional<Move> random_swap(Random& random);
@@ -46,7 +46,7 @@ class Neighbourhood {
 
   [[nodiscard]] Move as_items(Move move) const;
   [[nodiscard]] double cost_of(Index slot) const { return slot == kNone ? 0 : costs_[slot]; }
-  [[nodiscard]] double budget_fine(double extra_cost) const;
+  [[nodiscard]] double budget_penalty(double extra_cost) const;
   void consider(Move move, Choice& best) const;
   void consider_swaps(Index out, Choice& best);
   Index set_biases();
@@ -55,15 +55,15 @@ class Neighbourhood {
   Backend& backend_;
   Ledger& ledger_;
   PriceTable table_;
-  FineTable fines_;
+  PenaltyTable penalties_;
   std::vector<Index> list_;
   std::vector<double> costs_;
   std::vector<char> can_add_;
   std::vector<Index> held_;  ///< The slots that can be removed.
   std::vector<Move> history_;
   std::vector<Index> addable_from_, removable_from_;  ///< Lengths of `history_` that end a tabu.
-  bool is_strict_ = false;                            ///< No limit may be broken at any fine.
-  AlignedVector<double> bias_;  ///< The change in the rows' fines from adding each slot; infinite if it is barred.
+  bool is_strict_ = false;                            ///< No limit may be broken at any penalty.
+  AlignedVector<double> bias_;  ///< The change in the rows' penalties from adding each slot; infinite if it is barred.
 };
 
 }  // namespace specround::exchange

@@ -10,7 +10,7 @@ namespace {
 
 /// An update with pivot t multiplies errors by about max(t, 1/t). With their sum below this, the
 /// error in a leverage stays under `kLeastPivot`.
-constexpr double kGreatestWear = 1e6;
+constexpr double kGreatestErrorGrowth = 1e6;
 
 // The screens multiply through by the pivot: a division would cost more than all the rest.
 
@@ -79,7 +79,7 @@ double single_price(double leverage, double slope, double sign) {
 
 void PriceTable::reset_determinant(Index n_slots) {
   is_trace_ = false;
-  level_ = wear_ = 0;
+  level_ = error_growth_ = 0;
   p_.assign(n_slots, 0);
   q_.clear();
   stride_ = aligned_size<double>(n_slots);
@@ -118,7 +118,7 @@ void PriceTable::drop_row(Index slot) {
 
 double PriceTable::ratio() const { return is_trace_ ? 1 + level_ / trace_ : std::exp(level_); }
 
-bool PriceTable::is_worn() const { return !(wear_ < kGreatestWear); }
+bool PriceTable::needs_refactoring() const { return !(error_growth_ < kGreatestErrorGrowth); }
 
 double PriceTable::price(Move move) const {
   const auto [out, in] = move;
@@ -164,7 +164,7 @@ void PriceTable::prepare(Update& update, Index slot, double sign, const Update* 
     if (is_trace_) subtract_two(size(), g.data(), a0[slot], g0.data(), g0[slot], a0.data());
   }
   const double pivot = 1 + sign * p_[slot], t = sign / pivot;
-  wear_ += std::max(pivot, 1 / pivot);
+  error_growth_ += std::max(pivot, 1 / pivot);
   update_leverages(size(), t, a.data(), b.data(), p_.data());
   if (is_trace_) update_slopes(size(), t, t * q_[slot] / 2, a.data(), b.data(), g.data(), q_.data());
 }

@@ -77,7 +77,7 @@ class PriceTable {
   /// The sum of the prices paid so far, or of their logarithms: a function of the design alone.
   [[nodiscard]] double level() const { return level_; }
   /// Whether the updates have cost so many digits that the table should be filled afresh.
-  [[nodiscard]] bool is_worn() const;
+  [[nodiscard]] bool needs_refactoring() const;
 
   /// The price of a move between slots; infinite if it leaves the matrix singular or indefinite.
   /// A swap is priced as one move, so it may remove an item that could not be removed alone.
@@ -99,7 +99,7 @@ class PriceTable {
   void prepare(Update& update, Index slot, double sign, const Update* earlier);
 
   bool is_trace_ = false;
-  double trace_ = 0, level_ = 0, wear_ = 0;
+  double trace_ = 0, level_ = 0, error_growth_ = 0;
   AlignedVector<double> p_, q_;
   AlignedVector<double> rows_;  ///< Each row of P, then its row of Q. It never shrinks.
   Index stride_ = 0;            ///< The size of the list, rounded up to keep the rows aligned.

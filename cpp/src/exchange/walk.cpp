@@ -15,7 +15,7 @@ namespace {
 constexpr double kTie = 1e-10;
 
 /// Getting back within a limit takes moves uphill, so even a descent needs this much patience.
-constexpr Index kPatienceWithFines = 40;
+constexpr Index kPatienceWithPenalties = 40;
 
 bool is_better(double violation, double value, double old_violation, double old_value) {
   if (violation < old_violation * (1 - kTie)) return true;
@@ -96,7 +96,7 @@ class Walk {
   Index n_list_moves() const { return std::ssize(moves_.history()); }
 
   bool can_move() {
-    if (n_list_moves() >= options_.max_moves || moves_.table().is_worn()) return false;
+    if (n_list_moves() >= options_.max_moves || moves_.table().needs_refactoring()) return false;
     return n_list_moves() % 16 != 15 || !monitor_.should_stop();
   }
 
@@ -135,15 +135,15 @@ class Walk {
   }
 
   void tabu_search() {
-    const bool has_fines = ledger_.has_rows() || !ledger_.has_equal_costs();
-    const Index patience = std::max(options_.patience, has_fines ? kPatienceWithFines : 0);
+    const bool has_penalties = ledger_.has_rows() || !ledger_.has_equal_costs();
+    const Index patience = std::max(options_.patience, has_penalties ? kPatienceWithPenalties : 0);
     for (Index n_idle = 0; n_idle < patience && can_move();) {
       const std::optional<Move> move = moves_.best_allowed();
       if (!move) break;
       mark_estimate();
       make(*move);
       moves_.forbid_undoing(*move, random_);
-      ledger_.adapt_fines();
+      ledger_.adapt_penalties();
       n_idle = mark_level() ? 0 : n_idle + 1;
     }
   }

@@ -125,7 +125,7 @@ class Designer {
   Monitor& monitor_;
   Random random_;
   Vector x_;
-  WorkingSet set_;
+  RowCache set_;
   Solution best_;
   double reported_ = kInfinity;
 };

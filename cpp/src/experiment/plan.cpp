@@ -16,7 +16,7 @@ constexpr double kAgreement = 6;
 constexpr double kClearProgress = 2e-3;
 // Walks on a problem that is far too small to use up the work.
 constexpr double kMostWalks = 200;
-// A walk on a working set that lacks the best rows asks the pool for them this often before it gives up.
+// A walk on a row cache that lacks the best rows asks the pool for them this often before it gives up.
 constexpr double kLegs = 4;
 // A pass over the pool is charged no more than this, so on a huge pool the time grows and the walks do not dwindle.
 constexpr double kDearestPass = kWork / 40;
@@ -57,7 +57,7 @@ double scan_work(const Model& model, double n_held) {
 }
 
 /// The work of one list, for a design with so many distinct rows. The constants are fitted to measured times.
-double list_work(const WorkingSet& set, const exchange::WalkOptions& walk, double n_distinct) {
+double list_work(const RowCache& set, const exchange::WalkOptions& walk, double n_distinct) {
   const auto m = static_cast<double>(set.size()), n = static_cast<double>(set.items().dimension());
   const double n_rows = std::min(static_cast<double>(walk.n_removable), n_distinct);
   const double n_slots = std::min(m, n_rows + static_cast<double>(walk.n_addable));
@@ -65,12 +65,12 @@ double list_work(const WorkingSet& set, const exchange::WalkOptions& walk, doubl
   const double entries_an_item = static_cast<double>(set.limits().linear.rows.size()) / m;
 
   const double table = n_kernels * (n_rows + n / 2 + 10) * n_slots;
-  const double fines = entries_an_item * (n_rows + 20) * n_slots;
+  const double penalties = entries_an_item * (n_rows + 20) * n_slots;
   const double inverse = 2 * n * n + 2000;
   const double pricing = (n_kernels * n * n / 10 + 30) * (m + n_distinct);
   const double partners = walk.n_partners > 0 ? scan_work(set.model(), n_rows) * m + 3e5 : 0;
   const double factoring = 2 * n * n * n + 5e4;
-  return moves_on_list(walk) * (table + fines + inverse) + pricing + partners + factoring;
+  return moves_on_list(walk) * (table + penalties + inverse) + pricing + partners + factoring;
 }
 
 }  // namespace
@@ -81,7 +81,7 @@ convex::Options plan_relaxation(const Model& model, double effort) {
           .ample_work = kAmpleWork * std::max(effort, 0.3)};
 }
 
-Plan plan_search(const WorkingSet& set, const Vector& x, double effort) {
+Plan plan_search(const RowCache& set, const Vector& x, double effort) {
   effort = std::min(effort, kMostEffort) + kLeastEffort;
   exchange::WalkOptions walk = usual_walk(set.model());
   walk.favourites = support_of(x);
@@ -108,7 +108,7 @@ exchange::WalkOptions plan_descent() {
   return {.n_addable = 256, .n_partners = 192, .is_thorough = true, .max_idle_lists = 2};
 }
 
-Index plan_enumeration(const WorkingSet& set, double effort) {
+Index plan_enumeration(const RowCache& set, double effort) {
   const auto n = static_cast<double>(set.items().dimension());
   const double design_work = 3000 + n * n * (n + static_cast<double>(set.size()));
   return whole(kWork * (std::min(effort, kMostEffort) + kLeastEffort) / 8 / design_work);

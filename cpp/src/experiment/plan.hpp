@@ -2,27 +2,26 @@
 
 #include "convex/solve.hpp"
 #include "exchange/search.hpp"
-#include "experiment/working_set.hpp"
+#include "experiment/row_cache.hpp"
 
 namespace specround::experiment {
 
 struct Plan {
   exchange::SearchOptions search;
-  Index leg_lists =
-      1;  ///< The lists of a walk between passes over the pool, while the working set lacks all they find.
+  Index leg_lists = 1;   ///< The lists of a walk between passes over the pool, while the row cache lacks all they find.
   Index pass_moves = 0;  ///< What a pass is charged, in moves.
 };
 
 /// How accurately to relax, and at what cost.
 convex::Options plan_relaxation(const Model& model, double effort);
 
-/// How long to search and in what manner, from the criterion, the sizes and the effort. `x` is over the working set.
-Plan plan_search(const WorkingSet& set, const Vector& x, double effort);
+/// How long to search and in what manner, from the criterion, the sizes and the effort. `x` is over the row cache.
+Plan plan_search(const RowCache& set, const Vector& x, double effort);
 
-/// A descent that ends only when no swap on the working set helps.
+/// A descent that ends only when no swap on the row cache helps.
 exchange::WalkOptions plan_descent();
 
 /// How many designs it pays to enumerate in place of a search.
-Index plan_enumeration(const WorkingSet& set, double effort);
+Index plan_enumeration(const RowCache& set, double effort);
 
 }  // namespace specround::experiment

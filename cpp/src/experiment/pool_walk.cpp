@@ -6,7 +6,7 @@
 
 namespace specround::experiment {
 
-exchange::Solution walk_pool(WorkingSet set, Counts start, const Plan& plan, Random& random, Monitor& monitor) {
+exchange::Solution walk_pool(RowCache set, Counts start, const Plan& plan, Random& random, Monitor& monitor) {
   const exchange::WalkOptions& whole = plan.search.walk;
   exchange::WalkOptions leg = whole;
   if (!set.is_whole_pool()) leg.max_lists = std::min(plan.leg_lists, whole.max_lists);
@@ -39,7 +39,7 @@ exchange::Solution walk_pool(WorkingSet set, Counts start, const Plan& plan, Ran
   return best;
 }
 
-exchange::Solution descend_pool(WorkingSet set, exchange::Solution design, double goal, Random& random,
+exchange::Solution descend_pool(RowCache set, exchange::Solution design, double goal, Random& random,
                                 Monitor& monitor) {
   exchange::WalkOptions descent = plan_descent();
   descent.goal = goal;

@@ -17,7 +17,7 @@ namespace {
 using exchange::Limits;
 
 // In white coordinates m items have a mean squared distance of at least 1/m from any subspace that holds the base. A
-// basis takes items that are this share as far, and then, on a working set that lacks them, any that are new at all.
+// basis takes items that are this share as far, and then, on a row cache that lacks them, any that are new at all.
 constexpr std::array kBasisDistances = {0.1, 1e-3, 1e-5};
 // The budget theorem's own eps is far smaller, but then only budgets of thousands of runs are kept.
 constexpr double kSpectralEps = 0.25;
@@ -63,7 +63,7 @@ Counts sample(const Vector& x, const Limits& limits, Random& random) {
 }
 
 /// Rounds the fractional parts of x. All that is certain stands in as n items that are already whole.
-Counts spectral(const WorkingSet& set, const Vector& x, Random& random, Monitor& monitor) {
+Counts spectral(const RowCache& set, const Vector& x, Random& random, Monitor& monitor) {
   Counts counts = rounded_down(x);
   const Vector fractions = x - as_weights(counts);
   const std::vector<Index> open = support_of(fractions);
@@ -79,7 +79,7 @@ Counts spectral(const WorkingSet& set, const Vector& x, Random& random, Monitor&
 
 /// Rows of large volume, for a faint prior and too few runs for a basis: those of pivoted QR, improved by swaps. They
 /// serve every criterion, since under a trace any row that covers a new direction gains all but the same.
-Counts pivots(const WorkingSet& set, Random& random, Monitor& monitor) {
+Counts pivots(const RowCache& set, Random& random, Monitor& monitor) {
   exchange::DenseBackend backend(set.items(), set.base(), objectives::determinant()->pricer(set.items()));
   Counts counts = exchange::improve(backend, set.limits(), Counts(set.size()), {}, random, monitor).counts;
   counts.resize(set.size());
@@ -87,7 +87,7 @@ Counts pivots(const WorkingSet& set, Random& random, Monitor& monitor) {
 }
 
 /// Adds what the design lacks of full rank, first from `preferred`.
-Counts with_full_rank(Counts counts, const WorkingSet& set, std::vector<Index> preferred, Random& random,
+Counts with_full_rank(Counts counts, const RowCache& set, std::vector<Index> preferred, Random& random,
                       Monitor& monitor) {
   const Matrix matrix = set.base() + set.items().gram(as_weights(counts));
   const std::vector<Index> others = shuffled(support_of(as_weights(set.limits().most)), random);
@@ -132,7 +132,7 @@ Vector spread_over_budget(Vector x, const Limits& limits) {
   return spent > limits.ceiling() ? x * (limits.budget / spent) : x;
 }
 
-Counts make_start(StartKind kind, const WorkingSet& set, const Vector& x, Random& random, Monitor& monitor) {
+Counts make_start(StartKind kind, const RowCache& set, const Vector& x, Random& random, Monitor& monitor) {
   const Limits& limits = set.limits();
   Counts counts(set.size());
   const bool ignores_x = kind == StartKind::kGreedy || kind == StartKind::kRandom;

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "experiment/working_set.hpp"
+#include "experiment/row_cache.hpp"
 
 namespace specround::experiment {
 
@@ -16,8 +16,8 @@ enum class StartKind {
   kCheapest,  ///< The cheapest basis, for budgets that allow little more.
 };
 
-/// A start of full rank on the working set, which may be over or under the budget. `x` is over the working set.
-Counts make_start(StartKind kind, const WorkingSet& set, const Vector& x, Random& random, Monitor& monitor);
+/// A start of full rank on the row cache, which may be over or under the budget. `x` is over the row cache.
+Counts make_start(StartKind kind, const RowCache& set, const Vector& x, Random& random, Monitor& monitor);
 
 /// Items that bring `base` to a well-conditioned full rank, the earliest in `order` that will do. `map` takes them to
 /// white coordinates, or is empty if they are there.

@@ -47,7 +47,7 @@ struct Routine {
 
 // To add a routine, list it here, declare it below, and name it in cpp/bindings/_lapack.pyx.
 #define SPECROUND_FOR_EACH_ROUTINE(X) \
-  X(dgemm) X(dgemv) X(dsyrk) X(dtrmm) X(dtrsm) X(dpotrf) X(dpotri) X(dtrtri) X(dsyevd) X(dsytrf) X(dsytri) X(dlaed4)
+  X(dgemm) X(dgemv) X(dsyrk) X(dtrsm) X(dpotrf) X(dpotri) X(dtrtri) X(dsyevd) X(dsytrf) X(dsytri) X(dlaed4)
 
 struct LapackTable {
   using In = const double*;
@@ -56,7 +56,6 @@ struct LapackTable {
   Routine<char, char, int, int, int, double, In, int, In, int, double, Out, int> dgemm;
   Routine<char, int, int, double, In, int, In, int, double, Out, int> dgemv;
   Routine<char, char, int, int, double, In, int, double, Out, int> dsyrk;
-  Routine<char, char, char, char, int, int, double, In, int, Out, int> dtrmm;
   Routine<char, char, char, char, int, int, double, In, int, Out, int> dtrsm;
   Routine<char, int, Out, int, int*> dpotrf;
   Routine<char, int, Out, int, int*> dpotri;

@@ -38,7 +38,7 @@ bool Outcome::beaten_by(double other_violation, double other_cost) const {
 Annealer::Annealer(const Pool& pool, const NetworkRequirements& wanted, Random random)
     : pool_(pool),
       requirements_(make_requirements(pool, wanted)),
-      limits_(pool, wanted),
+      rows_(pool, wanted),
       random_(random),
       least_(least_degrees(pool.n_nodes, wanted)),
       has_barrier_(is_electrical(wanted)),
@@ -60,9 +60,9 @@ Outcome Annealer::run(const Outcome& start, const Schedule& schedule, Monitor& m
     const bool go_on = sweep(monitor);
     verify_record(best);
     if (!go_on) break;
-    limits_.adapt_penalties();
+    rows_.adapt_penalties();
   }
-  return {best.z, limits_.violation(best.z), pool_.cost(best.z)};
+  return {best.z, rows_.violation(best.z), pool_.cost(best.z)};
 }
 
 Outcome Annealer::prune(const Outcome& start, Monitor& monitor) {
@@ -83,7 +83,7 @@ Outcome Annealer::prune(const Outcome& start, Monitor& monitor) {
     if (state_ != best.z && (!has_barrier_ || all_hold(requirements_, state_))) best.z = state_;
     if (!go_on) break;
   }
-  return {best.z, limits_.violation(best.z), pool_.cost(best.z)};
+  return {best.z, rows_.violation(best.z), pool_.cost(best.z)};
 }
 
 bool Annealer::drop_all(std::span<const int> edges, Monitor& monitor) {
@@ -115,7 +115,7 @@ bool Annealer::follow(const Selection& z, double penalty) {
     shift_degrees(edge, +1);
     if (edge >= pool_.n_fixed) link(edge);
   }
-  limits_.follow(z, penalty);
+  rows_.follow(z, penalty);
   return std::ranges::all_of(requirements_, [&](auto& piece) { return piece->follow(z); });
 }
 
@@ -123,7 +123,7 @@ bool Annealer::follow(const Selection& z, double penalty) {
 bool Annealer::sweep(Monitor& monitor) {
   for (int visit = 0; visit < pool_.n_nodes; ++visit) {
     const int origin = random_.below(pool_.n_nodes);
-    if (degree_[origin] == 0 && limits_.met()) continue;
+    if (degree_[origin] == 0 && rows_.met()) continue;
     if (monitor.should_stop()) return false;
     const std::vector<Incidence>& candidates = pool_.candidates[origin];
     for (const auto [edge, other] : candidates) {
@@ -148,10 +148,10 @@ bool Annealer::sweep(Monitor& monitor) {
 // It is given up by Lin and Kernighan's gain rule, applied to reduced costs. These charge for the cuts that an edge
 // crosses, so they see little gain in the many trails that save cost only by cutting the network apart.
 bool Annealer::wander(int origin) {
-  double gain = allowance_ + hope_ + barrier_weight_ + limits_.relief();
+  double gain = allowance_ + hope_ + barrier_weight_ + rows_.relief();
   bool adding = chosen_[origin].empty() || random_.chance(kStartByAdding);
   int at = origin;
-  for (int steps = 0; steps < 2 * depth_ && move_.size() < Move::kCapacity - 1;) {
+  for (int steps = 0; steps < 2 * depth_ && move_.size() < Flips::kCapacity - 1;) {
     const Incidence next = adding ? pick_addition(at) : pick_removal(at);
     if (next.edge == kNone) return false;
     gain += adding ? -pool_.reduced_costs[next.edge] : pool_.reduced_costs[next.edge];
@@ -187,8 +187,8 @@ bool Annealer::attempt_with(int edge) {
 // Metropolis's test, with the cheap terms first.
 bool Annealer::attempt() {
   if (n_short_ > 0) return false;
-  if (!has_barrier_ && limits_.met() && move_cost_ > allowance_) return false;
-  double rise = move_cost_ + limits_.price(move_);
+  if (!has_barrier_ && rows_.met() && move_cost_ > allowance_) return false;
+  double rise = move_cost_ + rows_.price(move_);
   const auto breaks_with = [&](double barrier) {
     rise += barrier_weight_ * barrier;
     return !(rise < kInfinity);  // Also if the weight is zero and the barrier infinite.
@@ -211,10 +211,10 @@ void Annealer::commit() {
   for (const auto& piece : requirements_) {
     if (!piece->apply(move_) && !piece->follow(state_)) accurate_ = false;
   }
-  limits_.apply(move_);
+  rows_.apply(move_);
   cost_ += std::exchange(move_cost_, 0);
   move_ = {};
-  if (const double violation = limits_.violation(); record_.beaten_by(violation, cost_)) {
+  if (const double violation = rows_.violation(); record_.beaten_by(violation, cost_)) {
     record_.z = state_;
     record_.violation = violation;
     record_.cost = cost_;

@@ -1,7 +1,7 @@
 // Simulated annealing over alternating trails, among networks that meet the hard requirements.
 #pragma once
 
-#include "network/limits.hpp"
+#include "network/penalised_rows.hpp"
 #include "network/requirement.hpp"
 #include "support/monitor.hpp"
 #include "support/random.hpp"
@@ -69,7 +69,7 @@ class Annealer {
 
   const Pool& pool_;
   Requirements requirements_;
-  Limits limits_;
+  PenalisedRows rows_;
   Random random_;
   std::vector<int> least_;  // the least degree of each vertex
   bool has_barrier_;
@@ -82,7 +82,7 @@ class Annealer {
   double cost_ = 0;
   bool accurate_ = true;
 
-  Move move_;
+  Flips move_;
   double move_cost_ = 0;
   double allowance_ = 0;      // the rise in energy that this move may cause
   std::vector<int> closing_;  // a candidate edge from each vertex to the origin, or kNone

@@ -28,16 +28,16 @@ class Connectivity final : public Requirement {
     return true;
   }
 
-  double estimate(const Move& move) override { return memory_.refutes(move) ? kInfinity : 0; }
+  double estimate(const Flips& move) override { return memory_.refutes(move) ? kInfinity : 0; }
 
-  double refine(const Move& move) override {
+  double refine(const Flips& move) override {
     flip(move, +1);
     const bool kept = survives(move);
     flip(move, -1);
     return kept ? 0 : kInfinity;
   }
 
-  bool apply(const Move& move) override {
+  bool apply(const Flips& move) override {
     flip(move, +1);
     memory_.apply(move);
     return true;
@@ -51,7 +51,7 @@ class Connectivity final : public Requirement {
     }
   }
 
-  void flip(const Move& move, int direction) {
+  void flip(const Flips& move, int direction) {
     for (const auto [edge, sign] : move) {
       sign == direction ? followed_.open(edge, 1) : followed_.close(edge);
     }
@@ -59,7 +59,7 @@ class Connectivity final : public Requirement {
 
   // Only a cut that loses an edge can come to fall short, and it separates the ends of that edge. So the pairs need
   // a look only if those ends are left with fewer paths than the largest demand.
-  bool survives(const Move& move) {
+  bool survives(const Flips& move) {
     bool pairs_are_safe = true;
     for (const auto [edge, sign] : move) {
       if (sign > 0) continue;
@@ -82,7 +82,7 @@ class Connectivity final : public Requirement {
   }
 
   /// Whether the flow just found meets its demand. If not, its cut is remembered.
-  bool suffices(double paths, double demand, const Move& move) {
+  bool suffices(double paths, double demand, const Flips& move) {
     if (paths < demand) memory_.insert(followed_.exhausted_side(), move, static_cast<int>(paths - demand));
     return paths >= demand;
   }

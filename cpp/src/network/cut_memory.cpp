@@ -21,7 +21,7 @@ void CutMemory::clear() {
   sides_.assign(n_words_ * kWordBits, {});
 }
 
-void CutMemory::insert(std::span<const int> side, const Move& move, int spare) {
+void CutMemory::insert(std::span<const int> side, const Flips& move, int spare) {
   const int cut = oldest_;
   oldest_ = (oldest_ + 1) % static_cast<int>(sides_.size());
   toggle_side(cut);
@@ -30,7 +30,7 @@ void CutMemory::insert(std::span<const int> side, const Move& move, int spare) {
   set_spare(cut, spare - change(move, cut));
 }
 
-bool CutMemory::refutes(const Move& move) const {
+bool CutMemory::refutes(const Flips& move) const {
   for (int word = 0; word < n_words_; ++word) {
     // Counts edges added less edges removed for 64 cuts at once, in two's complement with one word a binary digit.
     std::array<Word, 5> digits{};
@@ -46,7 +46,7 @@ bool CutMemory::refutes(const Move& move) const {
   return false;
 }
 
-void CutMemory::apply(const Move& move) {
+void CutMemory::apply(const Flips& move) {
   for (int word = 0; word < n_words_; ++word) {
     for (const auto [edge, sign] : move) {
       for (Word cuts = crossed(edge, word); cuts != 0; cuts &= cuts - 1) {
@@ -57,7 +57,7 @@ void CutMemory::apply(const Move& move) {
   }
 }
 
-int CutMemory::change(const Move& move, int cut) const {
+int CutMemory::change(const Flips& move, int cut) const {
   int total = 0;
   for (const auto [edge, sign] : move) {
     if (((crossed(edge, cut / kWordBits) >> (cut % kWordBits)) & 1) != 0) total += sign;

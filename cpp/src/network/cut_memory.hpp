@@ -13,10 +13,10 @@ class CutMemory {
 
   void clear();
   /// Remembers the cut around `side`, which `move` would leave with `spare` edges beyond its demand.
-  void insert(std::span<const int> side, const Move& move, int spare);
+  void insert(std::span<const int> side, const Flips& move, int spare);
   /// Whether the move takes an edge from a remembered cut that has none to spare.
-  [[nodiscard]] bool refutes(const Move& move) const;
-  void apply(const Move& move);
+  [[nodiscard]] bool refutes(const Flips& move) const;
+  void apply(const Flips& move);
 
  private:
   using Word = std::uint64_t;
@@ -26,7 +26,7 @@ class CutMemory {
     return bits_[(pool_.edges[edge].u * n_words_) + word] ^ bits_[(pool_.edges[edge].v * n_words_) + word];
   }
   /// The edges that the move adds to a cut, less those that it removes.
-  [[nodiscard]] int change(const Move& move, int cut) const;
+  [[nodiscard]] int change(const Flips& move, int cut) const;
   void set_spare(int cut, int spare);
   void toggle_side(int cut);
 

@@ -26,11 +26,11 @@ class Dominance final : public Requirement {
 
   bool follow(const Selection& z) override { return inverse_.reset(z, offset(kWorkingTolerance)); }
 
-  double estimate(const Move& move) override {
+  double estimate(const Flips& move) override {
     return inverse_.stage(move) ? -kBarrierShare * std::log(inverse_.determinant_ratio()) : kInfinity;
   }
 
-  bool apply(const Move& /*move*/) override {
+  bool apply(const Flips& /*move*/) override {
     inverse_.expand();
     return inverse_.commit();
   }

@@ -12,7 +12,7 @@ class Enumeration {
   Enumeration(const Pool& pool, const NetworkRequirements& wanted, double max_nodes, Monitor& monitor, Outcome& best)
       : pool_(pool),
         requirements_(make_requirements(pool, wanted)),
-        limits_(pool, wanted),
+        rows_(pool, wanted),
         missing_(least_degrees(pool.n_nodes, wanted)),
         order_(pool.size() - pool.n_fixed),
         taken_(pool.size()),
@@ -29,7 +29,7 @@ class Enumeration {
   bool branch(int depth, double cost) {
     if (--nodes_left_ < 0 || monitor_.should_stop()) return false;
     if (!best_.beaten_by(0, cost + least_still_to_pay(depth))) return true;
-    if (!limits_.attainable(taken_, possible_)) return true;
+    if (!rows_.attainable(taken_, possible_)) return true;
     if (depth == std::ssize(order_)) {
       best_ = {taken_, 0, cost};
       return true;
@@ -67,7 +67,7 @@ class Enumeration {
 
   const Pool& pool_;
   Requirements requirements_;
-  Limits limits_;
+  PenalisedRows rows_;
   std::vector<int> missing_;
   std::vector<int> wanting_;
   std::vector<int> order_;

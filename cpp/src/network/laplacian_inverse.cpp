@@ -9,7 +9,7 @@ namespace specround::network {
 namespace {
 
 // An update with pivot d cancels about as many digits as max(|d|, 1 / |d|) has. Once five are gone, start afresh.
-constexpr double kMostWear = 1e5;
+constexpr double kGreatestErrorGrowth = 1e5;
 
 SPECROUND_VECTORISED
 void scaled_difference(double scale, const double* a, const double* b, double* out, Index n) {
@@ -38,15 +38,15 @@ void add_laplacian(const Pool& pool, const Selection& z, Matrix& matrix) {
 bool LaplacianInverse::reset(const Selection& z, Matrix offset) {
   inverse_ = std::move(offset);
   add_laplacian(pool_, z, inverse_);
-  columns_.resize(pool_.n_nodes, Move::kCapacity);
-  wear_ = 0;
+  columns_.resize(pool_.n_nodes, Flips::kCapacity);
+  error_growth_ = 0;
   return invert_definite(inverse_).has_value();
 }
 
-bool LaplacianInverse::stage(const Move& move) {
+bool LaplacianInverse::stage(const Flips& move) {
   rank_ = 0;
   for (const int sign : {+1, -1}) {
-    for (const Move::Flip flip : move) {
+    for (const Flips::Flip flip : move) {
       if (flip.sign != sign) continue;
       const int i = rank_++;
       const auto [u, v] = edges_[i] = pool_.edges[flip.edge];
@@ -82,8 +82,8 @@ void LaplacianInverse::expand() {
 
 bool LaplacianInverse::commit() {
   const Eigen::Map<const Vector> reciprocals(reciprocals_.data(), rank_);
-  wear_ += reciprocals.cwiseAbs().maxCoeff() + (1 / reciprocals.cwiseAbs().minCoeff());
-  if (wear_ > kMostWear) return false;
+  error_growth_ += reciprocals.cwiseAbs().maxCoeff() + (1 / reciprocals.cwiseAbs().minCoeff());
+  if (error_growth_ > kGreatestErrorGrowth) return false;
   scaled_columns_ = columns_.leftCols(rank_) * reciprocals.asDiagonal();
   gemm(columns_.leftCols(rank_), Op::kPlain, scaled_columns_, Op::kTransposed, inverse_, -1, 1);
   return true;

@@ -21,7 +21,7 @@ class LaplacianInverse {
   /// False if L_z + offset is not positive definite.
   bool reset(const Selection& z, Matrix offset);
   /// Factors the small matrix, in a time that does not depend on n. False if A would not stay definite.
-  bool stage(const Move& move);
+  bool stage(const Flips& move);
   /// Computes Y for the staged move, in O(n).
   void expand();
   /// Makes the expanded move, in O(n^2). False if `reset` is due.
@@ -35,13 +35,13 @@ class LaplacianInverse {
 
  private:
   template <class T>
-  using PerFlip = std::array<T, Move::kCapacity>;
+  using PerFlip = std::array<T, Flips::kCapacity>;
 
   const Pool& pool_;
   Matrix inverse_;
   Matrix columns_;
   Matrix scaled_columns_;
-  double wear_ = 0;  // About the rounding error of G, in units of that of a fresh inverse.
+  double error_growth_ = 0;  // About the rounding error of G, in units of that of a fresh inverse.
 
   int rank_ = 0;
   PerFlip<Edge> edges_{};

@@ -49,7 +49,7 @@ struct Pool {
 };
 
 /// A few edges added and removed at once.
-class Move {
+class Flips {
  public:
   static constexpr int kCapacity = 16;
 

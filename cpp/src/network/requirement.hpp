@@ -29,11 +29,11 @@ class Requirement {
   /// Starts to follow the network `z`. False if rounding makes that impossible.
   virtual bool follow(const Selection& z) = 0;
   /// A cheap lower bound on the change in the barrier.
-  virtual double estimate(const Move& /*move*/) { return 0; }
+  virtual double estimate(const Flips& /*move*/) { return 0; }
   /// What the last estimate left out.
-  virtual double refine(const Move& /*move*/) { return 0; }
+  virtual double refine(const Flips& /*move*/) { return 0; }
   /// Makes the move that was just refined. False if `follow` must be called to restore accuracy.
-  virtual bool apply(const Move& move) = 0;
+  virtual bool apply(const Flips& move) = 0;
 };
 
 using Requirements = std::vector<std::unique_ptr<Requirement>>;

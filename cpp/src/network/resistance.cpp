@@ -1,5 +1,5 @@
-// Limits on effective resistances. A *load* is a resistance over its limit, and the barriers are -log(1 - load) for
-// the total resistance and for the most loaded pair.
+// PenalisedRows on effective resistances. A *load* is a resistance over its limit, and the barriers are -log(1 - load)
+// for the total resistance and for the most loaded pair.
 #include <cmath>
 
 #include "linalg/dense.hpp"
@@ -99,7 +99,7 @@ class Resistance final : public Requirement {
     return barrier(now_.total) + barrier(now_.pair) < kInfinity;
   }
 
-  double estimate(const Move& move) override {
+  double estimate(const Flips& move) override {
     if (!inverse_.stage(move)) return kInfinity;
     inverse_.expand();
     next_ = {now_.total, 0};
@@ -110,13 +110,13 @@ class Resistance final : public Requirement {
     return barrier(next_.total) - barrier(now_.total) + barrier(next_.pair) - barrier(now_.pair);
   }
 
-  double refine(const Move& /*move*/) override {
+  double refine(const Flips& /*move*/) override {
     const double estimated = barrier(next_.pair);
     next_.pair = worst_load(inverse_.rank());
     return barrier(next_.pair) - estimated;
   }
 
-  bool apply(const Move& /*move*/) override {
+  bool apply(const Flips& /*move*/) override {
     now_ = next_;
     return inverse_.commit();
   }

@@ -97,7 +97,7 @@ class Search {
         wanted_(wanted),
         monitor_(monitor),
         requirements_(make_requirements(pool, wanted)),
-        limits_(pool, wanted),
+        rows_(pool, wanted),
         electrical_(is_electrical(wanted)),
         style_(electrical_ ? kElectricalStyle : kCutStyle) {}
 
@@ -152,7 +152,7 @@ class Search {
   }
 
  private:
-  [[nodiscard]] Outcome outcome_of(const Selection& z) const { return {z, limits_.violation(z), pool_.cost(z)}; }
+  [[nodiscard]] Outcome outcome_of(const Selection& z) const { return {z, rows_.violation(z), pool_.cost(z)}; }
 
   /// Adds the shortest run of best edges that makes the requirements hold.
   Outcome complete(const Selection& start) {
@@ -221,7 +221,7 @@ class Search {
   const NetworkRequirements& wanted_;
   Monitor& monitor_;
   Requirements requirements_;
-  Limits limits_;
+  PenalisedRows rows_;
   bool electrical_;
   const Style& style_;
   std::uint64_t n_runs_ = 0;

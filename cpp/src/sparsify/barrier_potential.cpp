@@ -13,7 +13,7 @@ constexpr double kLeastPivot = 1e-8;
 /// The flips of a move as rank-one terms c b b^T for one side of the barrier, the positive ones first. In that order
 /// the matrix is definite at the end just if it is so after every term.
 template <int Size>
-std::array<Flip, Size> terms(const Move& move, int side) {
+std::array<Flip, Size> terms(const Swaps& move, int side) {
   std::array<Flip, Size> result{};
   for (int i = 0; i < Size; ++i) {
     result[i] = move.all[side == 0 ? i : Size - 1 - i];
@@ -47,7 +47,7 @@ double determinant_ratio(const Matrix& inverse, const std::array<Flip, Size>& te
 }
 
 template <int Size>
-double rise(const std::array<Matrix, 2>& inverses, const Move& move) {
+double rise(const std::array<Matrix, 2>& inverses, const Swaps& move) {
   double ratio = determinant_ratio<Size>(inverses[0], terms<Size>(move, 0));
   if (ratio > 0) ratio *= determinant_ratio<Size>(inverses[1], terms<Size>(move, 1));
   return ratio > 0 ? -std::log(ratio) : kInfinity;
@@ -81,11 +81,11 @@ double BarrierPotential::refresh(const Subgraph& subgraph, double margin) {
   return norm;
 }
 
-double BarrierPotential::price(const Move& move) const {
+double BarrierPotential::price(const Swaps& move) const {
   return move.n_pairs == 1 ? rise<2>(inverses_, move) : rise<4>(inverses_, move);
 }
 
-void BarrierPotential::apply(const Move& move) {
+void BarrierPotential::apply(const Swaps& move) {
   for (const int side : {0, 1}) {
     move.n_pairs == 1 ? update<2>(inverses_[side], terms<2>(move, side))
                       : update<4>(inverses_[side], terms<4>(move, side));

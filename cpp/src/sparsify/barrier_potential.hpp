@@ -13,8 +13,8 @@ class BarrierPotential final : public Potential {
   /// Sets u to `1 + margin` times the norm of E, and returns that norm.
   double refresh(const Subgraph& subgraph, double margin);
 
-  [[nodiscard]] double price(const Move& move) const override;
-  void apply(const Move& move) override;
+  [[nodiscard]] double price(const Swaps& move) const override;
+  void apply(const Swaps& move) override;
 
  private:
   std::array<Matrix, 2> inverses_;  ///< Of u I - E and of u I + E.

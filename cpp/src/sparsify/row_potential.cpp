@@ -16,7 +16,7 @@ RowPotential::RowPotential(const Subgraph& subgraph)
   }
 }
 
-double RowPotential::price(const Move& move) const {
+double RowPotential::price(const Swaps& move) const {
   double rise = 0;
   for_each_vertex(move, [&](Index v, double change, double other_change) {
     Row row = rows_[v];
@@ -27,7 +27,7 @@ double RowPotential::price(const Move& move) const {
   return rise;
 }
 
-void RowPotential::apply(const Move& move) {
+void RowPotential::apply(const Swaps& move) {
   for (const Flip& flip : move.flips()) {
     add(rows_[flip.u], flip.change);
     add(rows_[flip.v], flip.change);

@@ -12,8 +12,8 @@ class RowPotential final : public Potential {
  public:
   explicit RowPotential(const Subgraph& subgraph);
 
-  [[nodiscard]] double price(const Move& move) const override;
-  void apply(const Move& move) override;
+  [[nodiscard]] double price(const Swaps& move) const override;
+  void apply(const Swaps& move) override;
 
  private:
   struct Row {

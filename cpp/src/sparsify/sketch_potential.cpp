@@ -23,10 +23,10 @@ constexpr Index kEdgesPerTask = 65536;
 struct alignas(kProbes * sizeof(float)) Row {
   float at __attribute__((vector_size(kProbes * sizeof(float))));
 };
-using Rows = std::vector<Row>;
+using Sketch = std::vector<Row>;
 
 /// Rows `begin` to `end` of y = E x / norm.
-SPECROUND_VECTORISED void multiply(const Subgraph& subgraph, double norm, const Rows& x, Rows& y, Index begin,
+SPECROUND_VECTORISED void multiply(const Subgraph& subgraph, double norm, const Sketch& x, Sketch& y, Index begin,
                                    Index end) {
   const auto kept_factor = static_cast<float>((subgraph.problem().scale - 1) / norm);
   const auto spare_factor = static_cast<float>(-1 / norm);
@@ -47,7 +47,7 @@ float dot(const Row& a, const Row& b) {
 }
 
 /// Adds `weight` (x^T b) . (y^T b) to the faded slope of each edge b.
-SPECROUND_VECTORISED void blend_slopes(const Graph& graph, const Rows& x, const Rows& y, float weight,
+SPECROUND_VECTORISED void blend_slopes(const Graph& graph, const Sketch& x, const Sketch& y, float weight,
                                        std::vector<float>& slopes) {
   for (Index e = 0; e < graph.n_edges(); ++e) {
     const auto [u, v] = graph.edges[e];
@@ -64,8 +64,8 @@ void SketchPotential::refresh(int power, double norm, double damping, Random& ra
   const Graph& graph = subgraph_.problem().graph;
   const Index n = graph.n_nodes;
   const Index n_tasks = 1 + (graph.n_edges() / kEdgesPerTask);
-  Rows x(n);
-  Rows y(n);
+  Sketch x(n);
+  Sketch y(n);
   for (int draw = 0; draw < kDrawsPerRefresh && !monitor.should_stop(); ++draw) {
     for (Row& row : y) {
       const std::bitset<kProbes> signs(random.bits());
@@ -86,7 +86,7 @@ void SketchPotential::refresh(int power, double norm, double damping, Random& ra
   damping_ = damping;
 }
 
-double SketchPotential::price(const Move& move) const {
+double SketchPotential::price(const Swaps& move) const {
   double linear = 0;
   for (const Flip& flip : move.flips()) linear += flip.change * slopes_[flip.edge];
   double quadratic = 0;
@@ -98,7 +98,7 @@ double SketchPotential::price(const Move& move) const {
   return linear + (damping_ * quadratic);
 }
 
-void SketchPotential::apply(const Move& move) {
+void SketchPotential::apply(const Swaps& move) {
   for (const Flip& flip : move.flips()) {
     const auto change = static_cast<float>(flip.change);
     // The entry off the diagonal is the edge's own, so its share of the quadratic term goes into its slope.

@@ -18,8 +18,8 @@ class SketchPotential final : public Potential {
   /// Takes the model at the present subgraph, whose discrepancy has about that norm.
   void refresh(int power, double norm, double damping, Random& random, Monitor& monitor);
 
-  [[nodiscard]] double price(const Move& move) const override;
-  void apply(const Move& move) override;
+  [[nodiscard]] double price(const Swaps& move) const override;
+  void apply(const Swaps& move) override;
 
  private:
   struct Vertex {

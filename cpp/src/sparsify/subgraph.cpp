@@ -28,7 +28,7 @@ Subgraph::Subgraph(const Problem& problem, const Mask& kept, bool is_guarded)
   }
 }
 
-bool Subgraph::allows(const Move& move) const {
+bool Subgraph::allows(const Swaps& move) const {
   for (const Flip& drop : move.drops()) {
     if (problem_->graph.is_fixed(drop.edge)) return false;
     const Index v = anchored_by(drop);
@@ -41,7 +41,7 @@ bool Subgraph::allows(const Move& move) const {
   return true;
 }
 
-void Subgraph::apply(const Move& move) {
+void Subgraph::apply(const Swaps& move) {
   for (const Flip& flip : move.flips()) {
     toggle(flip.edge);
     if (const Index v = anchored_by(flip); v >= 0) n_anchors_[v] += kept_[flip.edge] != 0 ? 1 : -1;

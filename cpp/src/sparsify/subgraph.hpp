@@ -26,7 +26,7 @@ struct Flip {
 };
 
 /// The edges that go, and then those that come: one for one, or two for two round a cycle of four vertices.
-struct Move {
+struct Swaps {
   std::array<Flip, 4> all;
   int n_pairs = 0;
 
@@ -38,7 +38,7 @@ struct Move {
 /// Calls visit(v, dropped, added) for each vertex of a move, with the changes of its edges there that go and that come:
 /// there is at most one of each, and 0 stands for none.
 template <class Visit>
-void for_each_vertex(const Move& move, Visit visit) {
+void for_each_vertex(const Swaps& move, Visit visit) {
   const auto& [first, second, third, fourth] = move.all;
   if (move.n_pairs == 2) {  // The cycle a b c d, as (a, b), (c, d), (b, c), (d, a).
     visit(first.u, first.change, fourth.change);
@@ -70,8 +70,8 @@ class Subgraph {
   [[nodiscard]] std::span<const Link> spare_links(Index v) const { return slice(ranges_[v].spare, ranges_[v].end); }
 
   /// Whether the move spares the fixed edges and the guarded components.
-  [[nodiscard]] bool allows(const Move& move) const;
-  void apply(const Move& move);
+  [[nodiscard]] bool allows(const Swaps& move) const;
+  void apply(const Swaps& move);
 
   /// Ranks the vertices afresh, by a random search, so that other edges are free to go.
   void rerank(Random& random);

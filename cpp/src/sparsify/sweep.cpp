@@ -30,7 +30,7 @@ class Proposer {
   }
 
   /// False if the draw comes to nothing.
-  bool propose(Move& move) {
+  bool propose(Swaps& move) {
     const auto kept = subgraph_.kept_links(a_);
     if (kept.empty()) return false;
     const Link ab = draw(kept);
@@ -56,7 +56,7 @@ class Proposer {
   }
 
   /// Turns a pivot that ends at c into a switch, if one is soon found.
-  void close_cycle(Move& move, std::int32_t c) {
+  void close_cycle(Swaps& move, std::int32_t c) {
     const auto kept = subgraph_.kept_links(c);
     const Index size = std::ssize(kept);
     for (Index left = std::min(size, kClosingTries), i = random_.below(size); left > 0; --left) {
@@ -84,7 +84,7 @@ Index sweep(Subgraph& subgraph, Potential& potential, const SweepOptions& option
   };
   subgraph.rerank(random);
   Proposer proposer(subgraph, options.switch_share, random);
-  Move move{};
+  Swaps move{};
   Index n_moves = 0;
   const Index n = subgraph.n_nodes();
   const Index first = random.below(n);

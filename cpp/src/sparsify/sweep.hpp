@@ -11,8 +11,8 @@ class Potential {
   virtual ~Potential() = default;
 
   /// The rise that the move would cause.
-  [[nodiscard]] virtual double price(const Move& move) const = 0;
-  virtual void apply(const Move& move) = 0;
+  [[nodiscard]] virtual double price(const Swaps& move) const = 0;
+  virtual void apply(const Swaps& move) = 0;
 };
 
 struct SweepOptions {

@@ -3,51 +3,104 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy.sparse
 from numpy.typing import ArrayLike
+from scipy import sparse
 from scipy.optimize import LinearConstraint
 
 from .._core import ROW_TOLERANCE
-from .arguments import Floats, Mask, as_floats
+from .arguments import Floats, Integers, Mask, as_floats
 from .errors import InfeasibleError
 
 
-@dataclass(frozen=True, eq=False)
 class LinearRows:
     """``lower <= matrix @ z <= upper``. Rows are numbered from 0, through all the constraints that the user listed.
 
     A row ``a`` holds if it is missed by at most ``ROW_TOLERANCE * (abs(a) @ z)``, here as in the core.
+
+    A multiplier is positive where it presses on the lower side of its row and negative on the upper, so that
+    multipliers `y` imply ``(y @ matrix) @ x >= implied(y)``. That also holds for a point that passes the limits by no
+    more than `leeway`.
     """
 
-    matrix: scipy.sparse.csr_array
-    lower: Floats
-    upper: Floats
+    def __init__(
+        self, matrix: Any, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, leeway: ArrayLike = 0.0
+    ) -> None:
+        self.matrix: Any = sparse.csr_array(matrix if sparse.issparse(matrix) else np.atleast_2d(matrix), dtype=float)
+        self.lower: Floats = np.full(len(self), lower, dtype=float)
+        self.upper: Floats = np.full(len(self), upper, dtype=float)
+        self.leeway: Floats = np.full(len(self), leeway, dtype=float)
 
     def __len__(self) -> int:
-        return len(self.lower)
+        return int(self.matrix.shape[0])
+
+    def __add__(self, other: LinearRows) -> LinearRows:
+        if len(self) == 0 or len(other) == 0:
+            return self if len(self) else other
+        matrix = sparse.vstack([self.matrix, other.matrix], format="csr")
+        lower, upper = np.hstack([[self.lower, self.upper], [other.lower, other.upper]])
+        return LinearRows(matrix, lower, upper, np.append(self.leeway, other.leeway))
+
+    def take(self, indices: Integers) -> LinearRows:
+        """Some of the rows."""
+        return LinearRows(self.matrix[indices], self.lower[indices], self.upper[indices], self.leeway[indices])
+
+    @cached_property
+    def magnitudes(self) -> Any:
+        """The absolute values of the matrix."""
+        return abs(self.matrix)
+
+    def admissible(self, multipliers: Floats) -> Floats:
+        """Sets to zero the multipliers that press on a side that is absent."""
+        sides = np.where(multipliers > 0, self.lower, self.upper)
+        return np.where(np.isfinite(sides), multipliers, 0.0)
+
+    def implied(self, multipliers: Floats) -> Floats:
+        """Each row's term of the right side that admissible multipliers imply."""
+        sides = np.where(multipliers > 0, self.lower, np.where(multipliers < 0, self.upper, 0.0))
+        return multipliers * sides - np.abs(multipliers) * self.leeway
+
+    def excess(self, x: Floats) -> Floats:
+        """By how much each row is missed, relative to its terms; negative where slack."""
+        activity = self.matrix @ x
+        missed = np.maximum(self.lower - activity, activity - self.upper)
+        excess: Floats = missed / self.scales(x)
+        return excess
+
+    def scales(self, x: Floats) -> Floats:
+        """The size of each row's terms at `x`, with its limit. A limit of 0 counts as one run of an average item."""
+        limits, entries = self._sizes
+        scales = self.magnitudes @ x + np.where(limits > 0, limits, min(x.max(initial=0.0), 1.0) * entries)
+        return np.where(scales > 0, scales, 1.0)
+
+    @cached_property
+    def _sizes(self) -> tuple[Floats, Floats]:
+        """The smaller limit of each row, and its mean entry."""
+        ones, limits = np.ones(self.matrix.shape[1]), np.minimum(np.abs(self.lower), np.abs(self.upper))
+        entries = self.magnitudes @ ones / np.maximum((self.matrix != 0) @ ones, 1)
+        return np.where(np.isfinite(limits), limits, 0.0), entries
 
     def misses(self, z: ArrayLike) -> Floats:
         """By how much each row is missed, or 0."""
         totals = self.matrix @ z
         amounts = np.maximum(self.lower - totals, totals - self.upper)
-        return np.where(amounts > ROW_TOLERANCE * (abs(self.matrix) @ z), amounts, 0.0)
+        return np.where(amounts > ROW_TOLERANCE * (self.magnitudes @ z), amounts, 0.0)
 
     def violations(self, z: ArrayLike) -> dict[Hashable, float]:
         """The missed rows, as `Design.violations` gives them."""
         amounts = self.misses(z)
         return {("constraint", int(row)): float(amounts[row]) for row in np.flatnonzero(amounts)}
 
-    def leeway(self, most: Floats) -> Floats:
+    def leeway_within(self, most: Floats) -> Floats:
         """The most by which a whole ``z <= most`` can pass each row's limits and still hold it.
 
         A proof about the exact rows covers every answer that is accepted once it gives up this much. Where a row is at
         a limit, its terms sum in size to that limit plus twice the lesser of their positive and negative parts.
         """
-        totals, sizes = self.matrix @ most, abs(self.matrix) @ most
+        totals, sizes = self.matrix @ most, self.magnitudes @ most
         limits = np.nan_to_num([self.lower, self.upper], posinf=0.0, neginf=0.0)
         cancelled = 2 * np.where(totals > 0, -self.matrix.minimum(0) @ most, self.matrix.maximum(0) @ most)
         leeway = ROW_TOLERANCE / (1 - ROW_TOLERANCE) * np.minimum(np.abs(limits).max(axis=0) + cancelled, sizes)
@@ -55,18 +108,19 @@ class LinearRows:
         is_whole = (abs(self.matrix - self.matrix.rint()) @ most == 0) & (limits == np.rint(limits)).all(axis=0)
         return np.where(is_whole, np.floor(leeway), leeway)
 
-    def limits_on_additions(self, fixed: Mask, upper: Floats) -> tuple[Floats, Floats, Floats]:
-        """The lower and upper limits and the leeway for what is added to the fixed items, which is at most `upper`.
+    def on_additions(self, fixed: Mask, upper: Floats) -> LinearRows:
+        """The rows, with their leeway, on what is added to the fixed items, which is at most `upper`.
 
         A limit that the fixed items reach, to the tolerance, becomes exactly 0: what is left of it is only rounding.
         """
         if len(self) == 0:
-            return self.lower, self.upper, np.empty(0)
+            return self
         in_hand = fixed.astype(float)
         left = np.array([self.lower, self.upper]) - self.matrix @ in_hand
-        rounding = np.where(np.abs(left) <= ROW_TOLERANCE * (abs(self.matrix) @ in_hand), left, 0.0)
+        rounding = np.where(np.abs(left) <= ROW_TOLERANCE * (self.magnitudes @ in_hand), left, 0.0)
         lower, higher = left - rounding
-        return lower, higher, self.leeway(in_hand + upper) + np.abs(rounding).max(axis=0)
+        leeway = self.leeway_within(in_hand + upper) + np.abs(rounding).max(axis=0)
+        return LinearRows(self.matrix, lower, higher, leeway)
 
 
 def as_rows(constraints: Any, size: int) -> LinearRows:
@@ -77,23 +131,21 @@ def as_rows(constraints: Any, size: int) -> LinearRows:
         constraints = [constraints]
     parts = [_read(constraint, size) for constraint in constraints]
     if not parts:
-        return LinearRows(scipy.sparse.csr_array((0, size)), np.empty(0), np.empty(0))
+        return LinearRows(sparse.csr_array((0, size)))
     matrices, lowers, uppers = zip(*parts, strict=True)
-    rows = LinearRows(
-        scipy.sparse.csr_array(scipy.sparse.vstack(matrices)), np.concatenate(lowers), np.concatenate(uppers)
-    )
+    rows = LinearRows(sparse.vstack(matrices), np.concatenate(lowers), np.concatenate(uppers))
     for row in np.flatnonzero((rows.lower > rows.upper) | (rows.lower == np.inf) | (rows.upper == -np.inf)):
         wanted = f"at least {rows.lower[row]:g} and at most {rows.upper[row]:g}"
         raise InfeasibleError(f"row {row} of constraints cannot be met: it asks for {wanted}")
     return rows
 
 
-def _read(constraint: Any, size: int) -> tuple[scipy.sparse.csr_array, Floats, Floats]:
+def _read(constraint: Any, size: int) -> tuple[sparse.csr_array, Floats, Floats]:
     if not isinstance(constraint, LinearConstraint):
         raise TypeError(
             f"constraints must be a scipy.optimize.LinearConstraint or a list of them, got {type(constraint).__name__}"
         )
-    matrix = scipy.sparse.csr_array(constraint.A, copy=True)
+    matrix = sparse.csr_array(constraint.A, copy=True)
     matrix.data = as_floats("constraints", matrix.data)
     if matrix.ndim != 2 or matrix.shape[1] != size:
         raise ValueError(f"constraints must have {size} columns, one an item, got a matrix of shape {matrix.shape}")

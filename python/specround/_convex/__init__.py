@@ -1,7 +1,6 @@
-"""Linear rows and the linear programs over them, and the way to the core's convex solver."""
+"""Linear programs over rows, and the way to the core's convex solver."""
 
 from .grounded import Grounded
 from .polytope import Polytope
-from .rows import Rows
 
-__all__ = ["Grounded", "Polytope", "Rows"]
+__all__ = ["Grounded", "Polytope"]

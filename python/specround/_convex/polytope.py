@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from .._base.arguments import Floats, Integers
+from .._base.constraints import LinearRows
 from .._base.run import Run
 from .._core import ROW_TOLERANCE
 from .._core.convex import ROUNDING, most_packed, pack
-from .rows import Rows
 from .simplex import Simplex
 
 #: Whole numbers up to here are exact in floating point.
@@ -63,13 +63,13 @@ class Polytope:
         upper: Floats,
         costs: Floats | None = None,
         budget: float = np.inf,
-        rows: Rows | None = None,
+        rows: LinearRows | None = None,
         run: Run | None = None,
     ) -> None:
         self.upper = np.asarray(upper, dtype=float)
         self.costs = np.zeros(len(upper)) if costs is None else np.asarray(costs, dtype=float)
         self.budget = float(budget)
-        self.rows = Rows(np.empty((0, len(upper)))) if rows is None else rows
+        self.rows = LinearRows(np.empty((0, len(upper)))) if rows is None else rows
         self.run = run or Run()
 
     @cached_property
@@ -78,9 +78,9 @@ class Polytope:
         return bool(self.costs @ self.upper > self.budget)
 
     @cached_property
-    def all_rows(self) -> Rows:
+    def all_rows(self) -> LinearRows:
         """The rows, followed by the budget unless it buys everything."""
-        return self.rows + Rows(self.costs, upper=self.budget) if self.binds else self.rows
+        return self.rows + LinearRows(self.costs, upper=self.budget) if self.binds else self.rows
 
     def tightened(self) -> Polytope:
         """The same set, with each upper bound lowered to what any one row allows the item."""
@@ -112,7 +112,7 @@ class Polytope:
         step = np.maximum(steps, 1)
         lower = np.where(steps, step * np.ceil((rows.lower - rows.leeway) / step), rows.lower)
         higher = np.where(steps, step * np.floor((rows.upper + rows.leeway) / step), rows.upper)
-        rounded = Rows(rows.matrix, lower, higher, np.where(steps, 0.0, rows.leeway))
+        rounded = LinearRows(rows.matrix, lower, higher, np.where(steps, 0.0, rows.leeway))
         return Polytope(upper, self.costs, self.budget, rounded, self.run)
 
     def bound(self, scores: Floats, multipliers: Floats | None = None) -> float:

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from .._base.arguments import Floats
+from .._base.constraints import LinearRows
 from .._base.highs import Highs, row_scales
 from .._base.run import Run
 from .._core.convex import largest
-from .rows import Rows
 
 #: Columns that enter the program in one round.
 _BATCH = 2000
@@ -24,7 +24,7 @@ class Simplex:
     into bounds. A solve that the run cuts short returns the last point and multipliers that it had.
     """
 
-    def __init__(self, rows: Rows, upper: Floats, run: Run) -> None:
+    def __init__(self, rows: LinearRows, upper: Floats, run: Run) -> None:
         self._scales = row_scales(rows.matrix, rows.lower, rows.upper)
         self._matrix = sparse.csc_array(sparse.diags(self._scales) @ sparse.csr_array(rows.matrix))
         self._upper, self._run = upper, run
@@ -39,19 +39,19 @@ class Simplex:
 
     def least_violation(self) -> tuple[Floats, Floats]:
         """A point of least total violation, and the rows' multipliers there."""
-        return self._minimise(np.zeros(len(self._upper)), fine=1.0, most_violations=np.inf)
+        return self._minimise(np.zeros(len(self._upper)), penalty=1.0, most_violations=np.inf)
 
     def maximise(self, scores: Floats) -> tuple[Floats, Floats]:
         """A maximiser among the points of least violation, and the rows' multipliers."""
         if self._violations.any():
             self.least_violation()
         unit = float(np.abs(scores[self._upper > 0]).max(initial=0.0)) or 1.0
-        x, multipliers = self._minimise(-scores / unit, fine=0.0, most_violations=self._violations)
+        x, multipliers = self._minimise(-scores / unit, penalty=0.0, most_violations=self._violations)
         return x, multipliers * unit
 
-    def _minimise(self, costs: Floats, fine: float, most_violations: Floats | float) -> tuple[Floats, Floats]:
+    def _minimise(self, costs: Floats, penalty: float, most_violations: Floats | float) -> tuple[Floats, Floats]:
         highs, n_elastic, multipliers = self._highs, len(self._elastic), np.zeros(len(self._scales))
-        highs.set_costs(np.arange(n_elastic + len(self._columns)), np.r_[[fine] * n_elastic, costs[self._columns]])
+        highs.set_costs(np.arange(n_elastic + len(self._columns)), np.r_[[penalty] * n_elastic, costs[self._columns]])
         highs.set_bounds(self._elastic, 0.0, most_violations)
         with self._run.overtime():  # Without a point within the rows, a relaxation has nothing to return.
             while (proposal := highs.solve(self._run)) and proposal.is_optimal:

@@ -1,7 +1,8 @@
 from collections.abc import Callable, Sequence
 
 from .._base.arguments import Floats, Integers
-from .._convex import Polytope, Rows
+from .._base.constraints import LinearRows
+from .._convex import Polytope
 from . import Control, Graph
 
 ROUNDING: float
@@ -30,7 +31,7 @@ def solve(
     minimises_cost: bool,
     tol: float,
     hint: Callable[[Floats], Floats] | None,
-    separate: Callable[[Floats], Rows] | None,
+    separate: Callable[[Floats], LinearRows] | None,
     stop: Callable[[float, float], bool],
     control: Control,
     /,

@@ -9,9 +9,10 @@ import scipy.sparse
 from scipy.sparse.csgraph import dijkstra
 
 from .._base.arguments import Floats, Integers
+from .._base.constraints import LinearRows
 from .._base.highs import Highs
 from .._base.run import Run
-from .._convex import Polytope, Rows
+from .._convex import Polytope
 
 # The exact method is tried within so many additions, and a search of shortest paths counts as so many an edge and so
 # many besides. The integer program is tried with at most so many flows and branchings. That keeps either to seconds.
@@ -146,7 +147,7 @@ def _flow_forest(
     return np.flatnonzero(whole.x[: len(edges)] > 0.5) if whole and whole.is_feasible else None, bound
 
 
-def _flow_rows(n_nodes: int, edges: Integers, pairs: Integers) -> Rows:
+def _flow_rows(n_nodes: int, edges: Integers, pairs: Integers) -> LinearRows:
     """A unit flows between each pair over chosen edges. The variables are z, then each pair's flows both ways."""
     m, k = len(edges), len(pairs)
     incidence = scipy.sparse.coo_array((np.tile([1.0, -1.0], m), (edges.ravel(), np.arange(2 * m) // 2)), (n_nodes, m))
@@ -157,4 +158,4 @@ def _flow_rows(n_nodes: int, edges: Integers, pairs: Integers) -> Rows:
     loads = scipy.sparse.kron(each_pair, scipy.sparse.hstack([each_edge, each_edge]))
     balance = scipy.sparse.hstack([scipy.sparse.coo_array((k * n_nodes, m)), outflows])
     capacity = scipy.sparse.hstack([-scipy.sparse.vstack([each_edge] * k), loads])
-    return Rows(balance, supplies.ravel(), supplies.ravel()) + Rows(capacity, upper=0.0)
+    return LinearRows(balance, supplies.ravel(), supplies.ravel()) + LinearRows(capacity, upper=0.0)

@@ -11,10 +11,11 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from .._base.arguments import Floats, as_number
+from .._base.constraints import LinearRows
 from .._base.errors import InfeasibleError, SearchError
 from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
-from .._convex import Grounded, Polytope, Rows
+from .._convex import Grounded, Polytope
 from .._core import convex as kernel
 from .._problems.network import Cuts, NetworkProblem, check_possible, first_shortfall, state_problem, violated_cuts
 from ._cut_program import SLACK, CutProgram, explain_contradiction
@@ -174,13 +175,13 @@ class _ConicProgram:
         x = self._fixed + np.clip(solution.x, 0.0, problem.free)
         return Fractional(x, max(solution.bound, self._linear.bound), solution.reduced_costs, is_feasible)
 
-    def _rows(self, matrix: Any, lower: Any, upper: Any = np.inf) -> Rows:
-        return Rows(matrix, lower - matrix @ self._fixed, upper - matrix @ self._fixed)
+    def _rows(self, matrix: Any, lower: Any, upper: Any = np.inf) -> LinearRows:
+        return LinearRows(matrix, lower - matrix @ self._fixed, upper - matrix @ self._fixed)
 
-    def _cut_rows(self, cuts: Cuts) -> Rows:
+    def _cut_rows(self, cuts: Cuts) -> LinearRows:
         return self._rows(cuts.matrix(self._problem.graph.edges), cuts.demands)
 
-    def _separate(self, x: Floats, run: Run) -> Rows:
+    def _separate(self, x: Floats, run: Run) -> LinearRows:
         amounts = self._fixed + np.where(x > _TRACE, x, 0.0)
         with run.control() as control:  # A point with a little of every edge takes very many augmenting paths.
             cuts = violated_cuts(
@@ -233,7 +234,7 @@ def _topped_up(problem: NetworkProblem, x: Floats) -> Floats:
 
 
 def _require_limits(problem: NetworkProblem, x: Floats, tol: float) -> None:
-    rows = Rows(problem.rows.matrix, problem.rows.lower, problem.rows.upper)
+    rows = LinearRows(problem.rows.matrix, problem.rows.lower, problem.rows.upper)
     if (problem.degrees(x) > problem.max_degree + tol * np.maximum(problem.max_degree, 1)).any() or (
         rows.excess(x) > tol
     ).any():

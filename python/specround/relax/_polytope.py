@@ -7,7 +7,7 @@ from .._base.constraints import LinearRows
 from .._base.errors import InfeasibleError, SearchError
 from .._base.results import Relaxation
 from .._base.run import Run
-from .._convex import Polytope, Rows
+from .._convex import Polytope
 
 # A solver that reached the rows misses them by less than this share of their terms.
 _SOLVER_ERROR = 1e-6
@@ -15,8 +15,7 @@ _SOLVER_ERROR = 1e-6
 
 def additions(fixed: Mask, upper: Floats, costs: Floats, budget: float, rows: LinearRows, run: Run) -> Polytope:
     """What may be added to the fixed items. Raises `InfeasibleError` if the rows are found to allow nothing."""
-    shifted = Rows(rows.matrix, *rows.limits_on_additions(fixed, upper)) if len(rows) else None
-    polytope = Polytope(upper, costs, budget, shifted, run)
+    polytope = Polytope(upper, costs, budget, rows.on_additions(fixed, upper), run)
     if contradiction := polytope.contradiction():
         raise InfeasibleError(contradiction.describe(budget))
     return polytope
@@ -24,6 +23,6 @@ def additions(fixed: Mask, upper: Floats, costs: Floats, budget: float, rows: Li
 
 def within_rows(relaxation: Relaxation, rows: LinearRows, run: Run) -> Relaxation:
     """The relaxation, unless the run stopped it before it had a point within the rows."""
-    if run.stopped and (rows.misses(relaxation.x) > _SOLVER_ERROR * (abs(rows.matrix) @ (relaxation.x + 1))).any():
+    if run.stopped and (rows.misses(relaxation.x) > _SOLVER_ERROR * (rows.magnitudes @ (relaxation.x + 1))).any():
         raise SearchError("the relaxation was stopped before it had a point within constraints")
     return relaxation

@@ -15,7 +15,7 @@ from ..._base.arguments import Floats, Integers, Mask, as_count, as_number
 from ..._base.constraints import LinearRows, as_rows
 from ..._base.graph import Graph
 from ..._base.graph_inputs import as_graph, payable_costs, self_loops, unread_lengths
-from ..._convex import Polytope, Rows
+from ..._convex import Polytope
 from ..._core import require_memory
 from .dominate import as_dominated
 
@@ -59,7 +59,7 @@ class NetworkProblem:
     def additions(self) -> Polytope:
         """What the rows allow to be added to the fixed edges."""
         upper = self.free.astype(float)
-        return Polytope(upper, rows=Rows(self.rows.matrix, *self.rows.limits_on_additions(self.graph.fixed, upper)))
+        return Polytope(upper, rows=self.rows.on_additions(self.graph.fixed, upper))
 
     @property
     def limits_all_resistances(self) -> bool:

@@ -1,4 +1,4 @@
-#include "experiment/working_set.hpp"
+#include "experiment/row_cache.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -35,8 +35,8 @@ void take_largest(const Vector& scores, Indices order, Index count, std::vector<
 
 }  // namespace
 
-WorkingSet::WorkingSet(const Model& model, Matrix base, const Vector& x, const Counts& start, Random& random,
-                       Monitor& monitor)
+RowCache::RowCache(const Model& model, Matrix base, const Vector& x, const Counts& start, Random& random,
+                   Monitor& monitor)
     : model_(model), monitor_(monitor), base_(std::move(base)), is_member_(model.pool().size()) {
   if (model.pool().size() <= 2 * kFirstRows) {
     admit(model.order());
@@ -57,18 +57,18 @@ WorkingSet::WorkingSet(const Model& model, Matrix base, const Vector& x, const C
   gather();
 }
 
-std::unique_ptr<exchange::Backend> WorkingSet::backend() const {
+std::unique_ptr<exchange::Backend> RowCache::backend() const {
   return std::make_unique<exchange::DenseBackend>(*items_, base_, model_.objective()->pricer(*items_));
 }
 
-Counts WorkingSet::adopt(const Counts& z) {
+Counts RowCache::adopt(const Counts& z) {
   if (admit(support_of(model_.added(z))) > 0) gather();
   Counts counts;
   for (const Index row : members_) counts.push_back(z[row] - model_.limits().least[row]);
   return counts;
 }
 
-exchange::Solution WorkingSet::expand(exchange::Solution found) const {
+exchange::Solution RowCache::expand(exchange::Solution found) const {
   if (found.counts.empty()) return found;
   Counts z = model_.limits().least;
   for (Index k = 0; k < size(); ++k) z[members_[k]] += found.counts[k];
@@ -77,7 +77,7 @@ exchange::Solution WorkingSet::expand(exchange::Solution found) const {
   return found;
 }
 
-WorkingSet::Refreshment WorkingSet::refresh(const Counts& z, Random& random) {
+RowCache::Refreshment RowCache::refresh(const Counts& z, Random& random) {
   if (is_whole_pool()) return {};
   const auto at_z = surrogate(model_.added(z), random);
   if (!at_z) return {};
@@ -102,7 +102,7 @@ WorkingSet::Refreshment WorkingSet::refresh(const Counts& z, Random& random) {
 }
 
 /// The function that prices moves at a design over the pool, for rows in their own coordinates.
-std::optional<exchange::Surrogate> WorkingSet::surrogate(const Vector& added, Random& random) const {
+std::optional<exchange::Surrogate> RowCache::surrogate(const Vector& added, Random& random) const {
   if (monitor_.should_stop()) return std::nullopt;
   const std::optional<Matrix> factor = model_.whitener(added, base_, monitor_);
   if (!factor) return std::nullopt;
@@ -115,7 +115,7 @@ std::optional<exchange::Surrogate> WorkingSet::surrogate(const Vector& added, Ra
   return surrogate;
 }
 
-std::vector<Index> WorkingSet::steepest_rows(const exchange::Surrogate& surrogate, Index count, Random& random) const {
+std::vector<Index> RowCache::steepest_rows(const exchange::Surrogate& surrogate, Index count, Random& random) const {
   const auto& [whitener, root] = surrogate;
   Vector slopes = model_.squared_norms(root.size() > 0 ? product(root, whitener, Op::kTransposed) : whitener, monitor_);
   std::vector<Index> rows;
@@ -134,7 +134,7 @@ std::vector<Index> WorkingSet::steepest_rows(const exchange::Surrogate& surrogat
   return rows;
 }
 
-std::vector<exchange::Swap> WorkingSet::cheapest_swaps(const exchange::Surrogate& surrogate, const Counts& z) const {
+std::vector<exchange::Swap> RowCache::cheapest_swaps(const exchange::Surrogate& surrogate, const Counts& z) const {
   const std::vector<Index> held = support_of(model_.added(z));
   if (held.empty()) return {};
   exchange::Ledger ledger(model_.limits());
@@ -144,7 +144,7 @@ std::vector<exchange::Swap> WorkingSet::cheapest_swaps(const exchange::Surrogate
 }
 
 /// Returns how many of the rows were new.
-Index WorkingSet::admit(Indices rows) {
+Index RowCache::admit(Indices rows) {
   const Index before = size();
   for (const Index row : rows) {
     if (!is_member_[row]) members_.push_back(row);
@@ -153,7 +153,7 @@ Index WorkingSet::admit(Indices rows) {
   return size() - before;
 }
 
-void WorkingSet::evict(const Counts& z) {
+void RowCache::evict(const Counts& z) {
   const auto is_held = [&](Index row) { return z[row] > model_.limits().least[row]; };
   const Index n_held = std::ranges::count_if(members_, is_held);
   const Index n_recent = kPassesKept * std::max(kLaterRows, kLeastPartners * n_held);
@@ -166,7 +166,7 @@ void WorkingSet::evict(const Counts& z) {
   members_ = std::move(kept);
 }
 
-void WorkingSet::gather() {
+void RowCache::gather() {
   items_ = std::make_shared<Rows>(model_.pool().project(model_.map(), members_));
   limits_ = model_.limits().on_additions(members_);
 }

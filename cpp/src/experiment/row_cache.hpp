@@ -13,7 +13,7 @@ namespace specround::experiment {
 ///
 /// Its counts are what is added to the fixed rows. Rows are held in random order, so whatever takes the first among
 /// equals takes a random one. Copies share their rows until one is refreshed.
-class WorkingSet {
+class RowCache {
  public:
   /// What a pass over the pool has shown.
   struct Refreshment {
@@ -23,7 +23,7 @@ class WorkingSet {
 
   /// Begins with the rows that `x` favours, those that would gain most at `x`, and those of `start`; these stay for
   /// good. Both are over the pool and leave out the fixed runs. `base` stands for the model's.
-  WorkingSet(const Model& model, Matrix base, const Vector& x, const Counts& start, Random& random, Monitor& monitor);
+  RowCache(const Model& model, Matrix base, const Vector& x, const Counts& start, Random& random, Monitor& monitor);
 
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const Matrix& base() const { return base_; }

@@ -1,4 +1,4 @@
-#include "exchange/fine_table.hpp"
+#include "exchange/penalty_table.hpp"
 
 #include <algorithm>
 
@@ -13,23 +13,24 @@ inline double miss(double amount, double lower, double upper) {
   return std::max(std::max(lower - amount, amount - upper), 0.0);
 }
 
-/// Adds to each fine what a row's fine changes by, when `removed` is taken from a step of a[j]. `lower` and `upper`
-/// are the limits on the step.
+/// Adds to each penalty what a row's penalty changes by, when `removed` is taken from a step of a[j]. `lower` and
+/// `upper` are the limits on the step.
 SPECROUND_VECTORISED
 void correct_for_removal(Index size, const double* a, double removed, double lower, double upper, double rate,
-                         double* __restrict fines) {
-  for (Index j = 0; j < size; ++j) fines[j] += rate * (miss(a[j] - removed, lower, upper) - miss(a[j], lower, upper));
+                         double* __restrict penalties) {
+  for (Index j = 0; j < size; ++j)
+    penalties[j] += rate * (miss(a[j] - removed, lower, upper) - miss(a[j], lower, upper));
 }
 
 SPECROUND_VECTORISED
 void add_overspending(Index size, const double* costs, double room, double rate, double paid,
-                      double* __restrict fines) {
-  for (Index j = 0; j < size; ++j) fines[j] += rate * std::max(costs[j] - room, 0.0) - paid;
+                      double* __restrict penalties) {
+  for (Index j = 0; j < size; ++j) penalties[j] += rate * std::max(costs[j] - room, 0.0) - paid;
 }
 
 }  // namespace
 
-void FineTable::open(std::span<const Index> list) {
+void PenaltyTable::open(std::span<const Index> list) {
   costs_.clear();
   coefficients_.clear();
   offsets_.assign(ledger_.limits().linear.size(), kNone);
@@ -45,21 +46,21 @@ void FineTable::open(std::span<const Index> list) {
   }
 }
 
-std::span<const double> FineTable::swaps(Index out, std::span<const double> additions, bool is_strict) {
+std::span<const double> PenaltyTable::swaps(Index out, std::span<const double> additions, bool is_strict) {
   if (ledger_.has_equal_costs() && !ledger_.has_rows()) return additions;
   const Limits& limits = ledger_.limits();
-  fines_.assign(additions.begin(), additions.end());
+  penalties_.assign(additions.begin(), additions.end());
   ledger_.for_each_entry(out, [&](Index r, double a) {
-    correct_for_removal(std::ssize(fines_), &coefficients_[offsets_[r]], a,
+    correct_for_removal(std::ssize(penalties_), &coefficients_[offsets_[r]], a,
                         limits.linear.lower[r] - ledger_.activity(r), limits.linear.upper[r] - ledger_.activity(r),
-                        ledger_.row_fine(r), fines_.data());
+                        ledger_.row_penalty(r), penalties_.data());
   });
   if (!ledger_.has_equal_costs()) {
-    const double room = ledger_.room(), rate = ledger_.budget_fine();
-    add_overspending(std::ssize(fines_), costs_.data(), room + limits.costs[out], is_strict ? kProhibitive : rate,
-                     rate * std::max(-room, 0.0), fines_.data());
+    const double room = ledger_.room(), rate = ledger_.budget_penalty();
+    add_overspending(std::ssize(penalties_), costs_.data(), room + limits.costs[out], is_strict ? kProhibitive : rate,
+                     rate * std::max(-room, 0.0), penalties_.data());
   }
-  return fines_;
+  return penalties_;
 }
 
 }  // namespace specround::exchange

@@ -10,9 +10,9 @@ namespace specround::network {
 
 /// Rows lower <= a.z <= upper over a pool, whose misses are measured in units of their median coefficient.
 /// A degree limit is such a row. Each row has its own penalty, which rises while it is missed.
-class Limits {
+class PenalisedRows {
  public:
-  Limits(const Pool& pool, const NetworkRequirements& wanted);
+  PenalisedRows(const Pool& pool, const NetworkRequirements& wanted);
 
   /// The sum of the amounts by which `z` misses the rows.
   [[nodiscard]] double violation(const Selection& z) const;
@@ -22,8 +22,8 @@ class Limits {
   /// Starts to follow `z`, at a penalty of `penalty` for each unit by which a row is missed.
   void follow(const Selection& z, double penalty);
   /// The change in the total penalty.
-  double price(const Move& move);
-  void apply(const Move& move);
+  double price(const Flips& move);
+  void apply(const Flips& move);
   void adapt_penalties();
 
   [[nodiscard]] double violation() const;

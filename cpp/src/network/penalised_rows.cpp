@@ -1,4 +1,4 @@
-#include "network/limits.hpp"
+#include "network/penalised_rows.hpp"
 
 #include <cmath>
 #include <utility>
@@ -15,7 +15,7 @@ constexpr double kMostPenalty = 1e9;
 
 }  // namespace
 
-Limits::Limits(const Pool& pool, const NetworkRequirements& wanted) : columns_(pool.size()) {
+PenalisedRows::PenalisedRows(const Pool& pool, const NetworkRequirements& wanted) : columns_(pool.size()) {
   const LinearConstraints& linear = wanted.constraints;
   for (std::size_t row = 0; row < linear.lower.size(); ++row) {
     rows_.push_back({linear.lower[row], linear.upper[row]});
@@ -49,7 +49,7 @@ Limits::Limits(const Pool& pool, const NetworkRequirements& wanted) : columns_(p
   shift_.resize(rows_.size());
 }
 
-std::vector<RowLevel> Limits::levels(const Selection& z) const {
+std::vector<RowLevel> PenalisedRows::levels(const Selection& z) const {
   std::vector<RowLevel> levels(rows_.size());
   for (std::size_t edge = 0; edge < z.size(); ++edge) {
     if (!z[edge]) continue;
@@ -58,14 +58,14 @@ std::vector<RowLevel> Limits::levels(const Selection& z) const {
   return levels;
 }
 
-double Limits::violation(const Selection& z) const {
+double PenalisedRows::violation(const Selection& z) const {
   const std::vector<RowLevel> level = levels(z);
   double total = 0;
   for (std::size_t row = 0; row < rows_.size(); ++row) total += rows_[row].miss(level[row]);
   return total;
 }
 
-bool Limits::attainable(const Selection& least, const Selection& most) const {
+bool PenalisedRows::attainable(const Selection& least, const Selection& most) const {
   if (rows_.empty()) return true;
   std::vector<RowLevel> low = levels(least);
   std::vector<RowLevel> high = low;
@@ -80,7 +80,7 @@ bool Limits::attainable(const Selection& least, const Selection& most) const {
   return true;
 }
 
-void Limits::follow(const Selection& z, double penalty) {
+void PenalisedRows::follow(const Selection& z, double penalty) {
   for (Row& row : rows_) row.sum = {}, row.penalty = penalty;
   for (std::size_t edge = 0; edge < z.size(); ++edge) {
     if (!z[edge]) continue;
@@ -90,20 +90,20 @@ void Limits::follow(const Selection& z, double penalty) {
   relief_ = usual_penalty_ = penalty;
 }
 
-double Limits::violation() const {
+double PenalisedRows::violation() const {
   double total = 0;
   if (met()) return total;
   for (const Row& row : rows_) total += row.miss();
   return total;
 }
 
-double Limits::price(const Move& move) {
+double PenalisedRows::price(const Flips& move) {
   if (rows_.empty()) return 0;
   for (const auto [edge, sign] : move) {
     for (const auto [row, value] : columns_[edge]) shift_[row].add(value, sign);
   }
   double change = 0;
-  for (const Move::Flip flip : move) {
+  for (const Flips::Flip flip : move) {
     for (const Entry entry : columns_[flip.edge]) {
       const Row& row = rows_[entry.row];
       const RowLevel shift = std::exchange(shift_[entry.row], {});
@@ -113,7 +113,7 @@ double Limits::price(const Move& move) {
   return change;
 }
 
-void Limits::apply(const Move& move) {
+void PenalisedRows::apply(const Flips& move) {
   for (const auto [edge, sign] : move) {
     for (const Entry entry : columns_[edge]) {
       Row& row = rows_[entry.row];
@@ -124,7 +124,7 @@ void Limits::apply(const Move& move) {
   }
 }
 
-void Limits::adapt_penalties() {
+void PenalisedRows::adapt_penalties() {
   relief_ = 0;
   for (Row& row : rows_) {
     row.penalty = std::clamp(row.penalty * (row.missed() ? kRaise : kLower), kLeastPenalty * usual_penalty_,

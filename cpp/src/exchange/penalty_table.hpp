@@ -8,15 +8,16 @@
 
 namespace specround::exchange {
 
-/// The fines of all swaps on a list that take out one item, in a vectorised pass for each limit that the item enters.
-class FineTable {
+/// The penalties of all swaps on a list that take out one item, in a vectorised pass for each limit that the item
+/// enters.
+class PenaltyTable {
  public:
-  explicit FineTable(const Ledger& ledger) : ledger_(ledger) {}
+  explicit PenaltyTable(const Ledger& ledger) : ledger_(ledger) {}
 
   void open(std::span<const Index> list);
 
-  /// Given in `additions` the change in the rows' fines that adding each slot would make, returns the change in all
-  /// fines when the item `out` is removed as well. With `is_strict`, overspending has a prohibitive fine.
+  /// Given in `additions` the change in the rows' penalties that adding each slot would make, returns the change in all
+  /// penalties when the item `out` is removed as well. With `is_strict`, overspending has a prohibitive penalty.
   std::span<const double> swaps(Index out, std::span<const double> additions, bool is_strict);
 
  private:
@@ -24,7 +25,7 @@ class FineTable {
   AlignedVector<double> costs_;
   AlignedVector<double> coefficients_;  ///< A dense row over the list for each linear row that the list enters.
   std::vector<Index> offsets_;          ///< Of each linear row in `coefficients_`, or none.
-  AlignedVector<double> fines_;
+  AlignedVector<double> penalties_;
 };
 
 }  // namespace specround::exchange
