@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include "fixtures.hpp"
+#include "linalg/laplacian_update.hpp"
 #include "linalg/rank_one.hpp"
 
 namespace specround {
@@ -64,6 +65,66 @@ TEST_CASE("both forms of update follow a fresh decomposition") {
       CHECK_FALSE(spectrum.reaches(eigenvalues(z)[0] + 1e-7));
     }
     CHECK(spectrum.reaches(eigenvalues(z)[0] - 1e-7));
+  }
+}
+
+// The root G / alpha of the paper's action matrix, read off the spectrum's quadratic form.
+Matrix action_root(const Spectrum& spectrum, double alpha) {
+  const Matrix& map = spectrum.map();
+  return Matrix::NullaryExpr(map.cols(), map.cols(), [&](Index i, Index j) {
+    return (spectrum.forms(map.col(i) + map.col(j))[0] - spectrum.forms(map.col(i) - map.col(j))[0]) / (4 * alpha);
+  });
+}
+
+TEST_CASE("the action matrix obeys the regret bound and the cospectral lemma") {
+  const Index n = 4;
+  const double root_n = 2;
+  const double alpha = 30;
+  for (const Index max_pending : {0, 5}) {
+    Random random(3);
+    Matrix z = Matrix::Zero(n, n);
+    Spectrum spectrum(z, Matrix::Identity(n, n), alpha, max_pending);
+    double gains = 0;
+    for (int step = 0; step < 200; ++step) {
+      const Matrix root = action_root(spectrum, alpha);
+      const Matrix action = product(root, root);
+      const double least = eigenvalues(z)[0];
+      CHECK(action.trace() == doctest::Approx(1).epsilon(1e-6));
+      CHECK(least >= gains - (2 * root_n / alpha));
+      CHECK(z.cwiseProduct(action).sum() <= (root_n / alpha) + least + 1e-6);
+      CHECK(alpha * z.cwiseProduct(root).sum() <= (n + (alpha * root_n * least)) * (1 + 1e-6));
+
+      for (const double sign : {1.0, -1.0}) {
+        Vector v = gaussian(n, 1, random) / 12;
+        if (sign < 0) v *= std::sqrt(0.02 / (alpha * v.dot(root * v)));
+        gains += sign * v.dot(action * v) / (1 + (sign * 2 * alpha * v.dot(root * v)));
+        spectrum.update(product(spectrum.map(), v).col(0), sign);
+        spectrum.place_barrier();
+        z += sign * v * v.transpose();
+      }
+    }
+    CHECK(gains > 4 * root_n / alpha);  // So the regret bound says something.
+  }
+}
+
+TEST_CASE("a Laplacian update gives the determinant and the inverse of the changed matrix, at any scale") {
+  Random random(4);
+  const Matrix factor = gaussian(6, 12, random);
+  for (const double scale : {1e-200, 1.0, 1e200}) {
+    Matrix matrix = scale * product(factor, factor, Op::kPlain, Op::kTransposed);
+    Matrix inverse = matrix;
+    double log_determinant = invert_definite(inverse).value_or(kInfinity);
+    LaplacianUpdate update(inverse);
+    for (const auto& [u, v, change] : {std::tuple(0, 1, 3.0), {1, 2, 0.0}, {4, 1, 2.0}, {1, 0, -2.5}, {2, 5, -0.1}}) {
+      const Vector b = Vector::Unit(6, u) - Vector::Unit(6, v);
+      matrix += scale * change * b * b.transpose();
+      log_determinant += std::log(update.append(u, v, scale * change));
+    }
+    Matrix columns(6, update.rank());
+    update.expand(columns);
+    update.subtract(columns, inverse);
+    CHECK(product(matrix, inverse).isIdentity(1e-12));
+    CHECK(log_determinant == doctest::Approx(invert_definite(matrix).value_or(0)).epsilon(1e-12));
   }
 }
 

@@ -50,17 +50,14 @@ Greedy take_greedily(const Knapsack& knapsack, const Vector& scores, const Vecto
   }
 }
 
-// The sum of upper_i max(a scores_i - b costs_i, 0), rounded up. Neumaier's correction keeps a long sum accurate.
+// The sum of upper_i max(a scores_i - b costs_i, 0), rounded up.
 double surplus(const Knapsack& knapsack, const Vector& scores, double a, double b) {
-  double sum = 0, lost = 0;
+  CompensatedSum sum;
   for (Index i = 0; i < scores.size(); ++i) {
     const double term = knapsack.upper[i] * ((a * scores[i]) - (b * knapsack.costs[i]));
-    if (term <= 0) continue;
-    const double next = sum + term;
-    lost += (std::max(sum, term) - next) + std::min(sum, term);
-    sum = next;
+    if (!(term <= 0)) sum.add(term);  // A NaN must spoil the bound, not drop out of it.
   }
-  return (1 + kRounding) * (sum + lost);
+  return (1 + kRounding) * sum.value();
 }
 
 }  // namespace

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "linalg/dense.hpp"
 #include "support/vectorise.hpp"
@@ -59,8 +58,7 @@ class SwapScan {
     // A swap between unrelated items of equal slope costs about p q, so dearer ones are no near misses.
     const PricedItems outs = priced(request.outs);
     const Vector least_slopes = outs.q - outs.p.cwiseProduct(outs.q);
-    std::vector<Index> order(outs.names.size());
-    std::iota(order.begin(), order.end(), 0);
+    std::vector<Index> order = everything(std::ssize(outs.names));
     std::ranges::stable_sort(order, {}, [&](Index k) { return least_slopes[k]; });
     outs_ = outs.subset(order);
     cutoffs_ = outs_.p.cwiseProduct(outs_.q);

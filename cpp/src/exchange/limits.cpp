@@ -7,16 +7,11 @@ namespace specround::exchange {
 double Limits::ceiling() const { return budget * (1 + kBudgetTolerance); }
 
 double Limits::cost(const Counts& counts) const {
-  // Compensated summation keeps the error below the tolerance however many items there are.
-  double sum = 0, lost = 0;
+  CompensatedSum sum;  // Its error stays below the tolerance however many items there are.
   for (Index i = 0; i < size(); ++i) {
-    if (counts[i] == least[i]) continue;
-    const double term = costs[i] * static_cast<double>(counts[i] - least[i]) - lost;
-    const double next = sum + term;
-    lost = (next - sum) - term;
-    sum = next;
+    if (counts[i] != least[i]) sum.add(costs[i] * static_cast<double>(counts[i] - least[i]));
   }
-  return sum;
+  return sum.value();
 }
 
 convex::Knapsack Limits::knapsack() const { return {as_weights(most) - as_weights(least), as_vector(costs), budget}; }

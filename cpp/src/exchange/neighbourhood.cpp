@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <ranges>
 #include <utility>
 
@@ -29,8 +28,7 @@ constexpr Index kLongestAbsence = 24, kLongestStay = 4;
 void Neighbourhood::open(std::vector<Index> list) {
   list_ = std::move(list);
   const auto others = std::ranges::stable_partition(list_, [&](Index item) { return ledger_.can_remove(item); });
-  held_.resize(others.begin() - list_.begin());
-  std::iota(held_.begin(), held_.end(), 0);
+  held_ = everything(others.begin() - list_.begin());
   backend_.open(list_, std::ssize(held_), table_);
 
   costs_.clear();

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <limits>
-#include <numeric>
 #include <utility>
 
 namespace specround::exchange {
@@ -45,9 +44,8 @@ void take_best(std::vector<Index>& pool, Index count, double sign, const Ledger&
 void take_partners(Backend& backend, const Ledger& ledger, std::span<const Index> outs, Index count, Monitor& monitor,
                    std::vector<Index>& list) {
   if (count == 0 || outs.empty()) return;
-  std::vector<Index> everything(ledger.limits().size());
-  std::iota(everything.begin(), everything.end(), 0);
-  const std::vector<Swap> swaps = backend.swaps(ledger, {outs, everything, 1 + count / std::ssize(outs)}, monitor);
+  const std::vector<Index> ins = everything(ledger.limits().size());
+  const std::vector<Swap> swaps = backend.swaps(ledger, {outs, ins, 1 + count / std::ssize(outs)}, monitor);
   const Index length = std::ssize(list) + count;
   for (const auto& [move, price] : swaps) {
     if (std::ssize(list) >= length) break;

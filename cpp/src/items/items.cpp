@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "linalg/dense.hpp"
@@ -70,12 +69,6 @@ Matrix Items::scaled_gram(ConstVectorRef weights, ConstVectorRef scales, Monitor
     part.array().colwise() *= scales.array();
     return part;
   });
-}
-
-std::vector<Index> everything(Index size) {
-  std::vector<Index> positions(size);
-  std::iota(positions.begin(), positions.end(), 0);
-  return positions;
 }
 
 std::vector<Index> support_of(ConstVectorRef weights) {

@@ -44,9 +44,6 @@ class Items {
   [[nodiscard]] virtual Matrix scaled_gram(ConstVectorRef weights, ConstVectorRef scales, Monitor& monitor) const;
 };
 
-/// The positions from 0 to size - 1.
-std::vector<Index> everything(Index size);
-
 /// The positions of the non-zero weights.
 std::vector<Index> support_of(ConstVectorRef weights);
 

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <numeric>
 #include <span>
+#include <vector>
 
 #include "specround/types.hpp"
 
@@ -21,6 +23,13 @@ inline Eigen::Map<const Vector> as_vector(std::span<const double> values) {
 
 inline Vector as_weights(std::span<const Index> counts) {
   return Eigen::Map<const Eigen::VectorX<Index>>(counts.data(), std::ssize(counts)).cast<double>();
+}
+
+/// The positions from 0 to size - 1.
+inline std::vector<Index> everything(Index size) {
+  std::vector<Index> positions(size);
+  std::iota(positions.begin(), positions.end(), 0);
+  return positions;
 }
 
 }  // namespace specround

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -98,8 +97,7 @@ Eigenpairs add_outer_product(Vector d, Vector y) {
     vectors.row(to) = cosine * vectors.row(to) - sine * first;
   }
 
-  std::vector<Index> order(d.size());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<Index> order = everything(d.size());
   std::ranges::sort(order, {}, [&](Index i) { return d[i]; });
   return {.values = d(order), .vectors = vectors(Eigen::all, order)};
 }

@@ -27,7 +27,8 @@ class Dominance final : public Requirement {
   bool follow(const Selection& z) override { return inverse_.reset(z, offset(kWorkingTolerance)); }
 
   double estimate(const Flips& move) override {
-    return inverse_.stage(move) ? -kBarrierShare * std::log(inverse_.determinant_ratio()) : kInfinity;
+    const double ratio = inverse_.stage(move);
+    return ratio > 0 ? -kBarrierShare * std::log(ratio) : kInfinity;
   }
 
   bool apply(const Flips& /*move*/) override {

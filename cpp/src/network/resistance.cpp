@@ -48,9 +48,9 @@ double resistances_from(const LaplacianInverse& inverse, int rank, const double*
   for (int k = 0; k < rank; ++k) {
     const double* y = inverse.column(k);
     const double at_v = y[v];
-    const double scale = inverse.reciprocal(k);
+    const double sign = inverse.sign(k);
 #pragma omp simd
-    for (Index u = 0; u < v; ++u) out[u] -= scale * (y[u] - at_v) * (y[u] - at_v);
+    for (Index u = 0; u < v; ++u) out[u] -= sign * (y[u] - at_v) * (y[u] - at_v);
   }
   double largest = 0;
 #pragma omp simd reduction(max : largest)
@@ -100,11 +100,11 @@ class Resistance final : public Requirement {
   }
 
   double estimate(const Flips& move) override {
-    if (!inverse_.stage(move)) return kInfinity;
+    if (inverse_.stage(move) == 0) return kInfinity;
     inverse_.expand();
     next_ = {now_.total, 0};
     for (int k = 0; k < inverse_.rank() && wanted_.max_total_resistance < kInfinity; ++k) {
-      next_.total -= spread(inverse_.column(k), pool_.n_nodes) * inverse_.reciprocal(k) / wanted_.max_total_resistance;
+      next_.total -= spread(inverse_.column(k), pool_.n_nodes) * inverse_.sign(k) / wanted_.max_total_resistance;
     }
     for (const PairValue pair : watched_) next_.pair = std::max(next_.pair, load(pair, inverse_.rank()));
     return barrier(next_.total) - barrier(now_.total) + barrier(next_.pair) - barrier(now_.pair);
@@ -147,7 +147,7 @@ class Resistance final : public Requirement {
     double resistance = between(inverse_.matrix(), pair.u, pair.v);
     for (int k = 0; k < rank; ++k) {
       const double drop = inverse_.column(k)[pair.u] - inverse_.column(k)[pair.v];
-      resistance -= drop * drop * inverse_.reciprocal(k);
+      resistance -= drop * drop * inverse_.sign(k);
     }
     return resistance / pair.value;
   }

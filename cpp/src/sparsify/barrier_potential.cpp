@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "linalg/dense.hpp"
+#include "linalg/laplacian_update.hpp"
 
 namespace specround::sparsifier {
 namespace {
@@ -10,62 +11,19 @@ namespace {
 /// A smaller pivot is taken for a step through the barrier: the inverse would lose half its digits.
 constexpr double kLeastPivot = 1e-8;
 
-/// The flips of a move as rank-one terms c b b^T for one side of the barrier, the positive ones first. In that order
-/// the matrix is definite at the end just if it is so after every term.
+/// Appends the flips of a move for one side of the barrier, the positive terms first. Returns the factor by which the
+/// determinant grows, or 0 for a step through the barrier.
 template <int Size>
-std::array<Flip, Size> terms(const Swaps& move, int side) {
-  std::array<Flip, Size> result{};
-  for (int i = 0; i < Size; ++i) {
-    result[i] = move.all[side == 0 ? i : Size - 1 - i];
-    if (side == 0) result[i].change = -result[i].change;
-  }
-  return result;
-}
-
-/// det(M + sum c b b^T) / det(M), by elimination on the products b^T M^-1 b'; or 0 if the sum is not definite.
-template <int Size>
-double determinant_ratio(const Matrix& inverse, const std::array<Flip, Size>& terms) {
-  Eigen::Matrix<double, Size, Size> products;
-  for (int i = 0; i < Size; ++i) {
-    const Flip& a = terms[i];
-    for (int j = 0; j <= i; ++j) {
-      const Flip& b = terms[j];
-      products(i, j) = inverse(a.u, b.u) + inverse(a.v, b.v) - inverse(a.u, b.v) - inverse(a.v, b.u);
-    }
-  }
+[[gnu::always_inline]] inline double stage(const Swaps& move, int side, LaplacianUpdate& update) {
   double ratio = 1;
+#pragma GCC unroll 4
   for (int i = 0; i < Size; ++i) {
-    const double pivot = 1 + (terms[i].change * products(i, i));
+    const Flip& flip = move.all[side == 0 ? i : Size - 1 - i];
+    const double pivot = update.append(flip.u, flip.v, side == 0 ? -flip.change : flip.change);
     if (pivot < kLeastPivot) return 0;
     ratio *= pivot;
-    const double factor = terms[i].change / pivot;
-    for (int j = i + 1; j < Size; ++j) {
-      for (int k = i + 1; k <= j; ++k) products(j, k) -= factor * products(j, i) * products(k, i);
-    }
   }
   return ratio;
-}
-
-template <int Size>
-double rise(const std::array<Matrix, 2>& inverses, const Swaps& move) {
-  double ratio = determinant_ratio<Size>(inverses[0], terms<Size>(move, 0));
-  if (ratio > 0) ratio *= determinant_ratio<Size>(inverses[1], terms<Size>(move, 1));
-  return ratio > 0 ? -std::log(ratio) : kInfinity;
-}
-
-/// Sherman and Morrison's formula for each term, gathered into one pass over the inverse.
-template <int Size>
-void update(Matrix& inverse, const std::array<Flip, Size>& terms) {
-  Matrix columns(inverse.rows(), Size);
-  Matrix scaled(inverse.rows(), Size);
-  for (int i = 0; i < Size; ++i) {
-    const auto [u, v, edge, change] = terms[i];
-    auto column = columns.col(i);
-    column = inverse.col(u) - inverse.col(v);
-    for (int j = 0; j < i; ++j) column -= (scaled(u, j) - scaled(v, j)) * columns.col(j);
-    scaled.col(i) = change / (1 + (change * (column[u] - column[v]))) * column;
-  }
-  gemm(scaled, Op::kPlain, columns, Op::kTransposed, inverse, -1, 1);
 }
 
 }  // namespace
@@ -82,13 +40,21 @@ double BarrierPotential::refresh(const Subgraph& subgraph, double margin) {
 }
 
 double BarrierPotential::price(const Swaps& move) const {
-  return move.n_pairs == 1 ? rise<2>(inverses_, move) : rise<4>(inverses_, move);
+  double ratio = 1;
+  for (int side = 0; side < 2 && ratio > 0; ++side) {
+    LaplacianUpdate update(inverses_[side]);
+    ratio *= move.n_pairs == 1 ? stage<2>(move, side, update) : stage<4>(move, side, update);
+  }
+  return ratio > 0 ? -std::log(ratio) : kInfinity;
 }
 
 void BarrierPotential::apply(const Swaps& move) {
   for (const int side : {0, 1}) {
-    move.n_pairs == 1 ? update<2>(inverses_[side], terms<2>(move, side))
-                      : update<4>(inverses_[side], terms<4>(move, side));
+    LaplacianUpdate update(inverses_[side]);
+    move.n_pairs == 1 ? stage<2>(move, side, update) : stage<4>(move, side, update);
+    Matrix columns(inverses_[side].rows(), update.rank());
+    update.expand(columns);
+    update.subtract(columns, inverses_[side]);
   }
 }
 

@@ -1,7 +1,6 @@
 // The exchange method: from a sample, sweeps of moves under three potentials, each sharper and dearer than the last.
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "sparsify/barrier_potential.hpp"
@@ -61,8 +60,7 @@ constexpr double kEndless = 1e15;
 /// The fixed edges and a uniform sample. If that is at least twice a spanning forest, it holds one and is guarded.
 Subgraph random_start(const Problem& problem, Random& random) {
   const Graph& graph = problem.graph;
-  std::vector<Index> order(graph.n_edges());
-  std::iota(order.begin(), order.end(), 0);
+  std::vector<Index> order = everything(graph.n_edges());
   random.shuffle(order);
   std::ranges::stable_partition(order, [&](Index e) { return graph.is_fixed(e); });
 

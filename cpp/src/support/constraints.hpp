@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "specround/constraints.hpp"
+#include "support/compensated_sum.hpp"
 
 namespace specround {
 
@@ -39,26 +40,13 @@ struct RowLevel {
 class RunningLevel {
  public:
   void add(double coefficient, double count) {
-    accumulate(sum_.value, lost_.value, count * coefficient);
-    accumulate(sum_.size, lost_.size, count * std::abs(coefficient));
+    value_.add(count * coefficient);
+    size_.add(count * std::abs(coefficient));
   }
-  [[nodiscard]] const RowLevel& level() const { return sum_; }
+  [[nodiscard]] RowLevel level() const { return {value_.value(), size_.value()}; }
 
  private:
-  /// Adds to the unevaluated sum `high + low`, which `high` stays the nearest number to.
-  static void accumulate(double& high, double& low, double term) {
-    low += two_sum(high, term);
-    low = two_sum(high, low);
-  }
-  /// Knuth's exact addition: adds `term` to `sum`, and returns the rounding error.
-  static double two_sum(double& sum, double term) {
-    const double before = sum;
-    sum += term;
-    const double added = sum - before;
-    return (before - (sum - added)) + (term - added);
-  }
-
-  RowLevel sum_, lost_;
+  CompensatedSum value_, size_;
 };
 
 /// Throws std::invalid_argument unless these are well-formed rows on `n_items` items.
