@@ -38,6 +38,15 @@ Array<T> to_array(const std::vector<T>& values) {
 inline Vector to_eigen(const Array<double>& array) { return as_vector(as_span(array)); }
 inline Array<double> to_array(const Vector& values) { return Array<double>(values.size(), values.data()); }
 
+inline Graph make_graph(Index n_nodes, const Array<Index>& edges, const Array<double>& weights,
+                        const Array<double>& costs, const Array<bool>& fixed) {
+  Graph graph{.n_nodes = n_nodes, .weights = to_vector(weights), .costs = to_vector(costs), .fixed = to_vector(fixed)};
+  const std::span ends = as_span(edges);
+  graph.edges.resize(ends.size() / 2);
+  for (Index e = 0; e < graph.n_edges(); ++e) graph.edges[e] = {ends[2 * e], ends[(2 * e) + 1]};
+  return graph;
+}
+
 /// Runs the call with the GIL released.
 template <class Call>
 auto without_gil(Call call) {

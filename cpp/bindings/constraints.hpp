@@ -36,15 +36,6 @@ inline convex::Region to_region(const py::handle& polytope) {
   return region;
 }
 
-/// From None or a function of the gains, to which the result refers.
-inline convex::Hint to_hint(const py::object& hint) {
-  if (hint.is_none()) return {};
-  return [&hint](const Vector& gains) {
-    const py::gil_scoped_acquire acquired;
-    return to_eigen(hint(to_array(gains)).cast<Array<double>>());
-  };
-}
-
 /// From a polytope, to which the result refers. Its linear programs serve if it has rows.
 inline exchange::Additions to_additions(const py::object& polytope) {
   const auto maximise = [&polytope](const Vector& scores) { return polytope.attr("maximise")(to_array(scores)); };

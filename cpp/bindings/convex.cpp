@@ -42,7 +42,13 @@ convex::Relaxation solve(const Graph& graph, const std::vector<Requirement>& req
                               .region = to_region(polytope),
                               .minimises_cost = minimises_cost};
   for (const Requirement& requirement : requirements) statement.pieces.push_back(requirement.piece);
-  convex::Options options{.tol = tol, .hint = to_hint(hint), .stop = stop};
+  convex::Options options{.tol = tol, .stop = stop};
+  if (!hint.is_none()) {
+    options.hint = [&](const Vector& gains) {
+      const py::gil_scoped_acquire acquired;
+      return to_eigen(hint(to_array(gains)).cast<Array<double>>());
+    };
+  }
   if (!separate.is_none()) {
     options.separate = [&](const Vector& x) {
       const py::gil_scoped_acquire acquired;
@@ -57,7 +63,6 @@ convex::Relaxation solve(const Graph& graph, const std::vector<Requirement>& req
 
 void define_convex(py::module_& module) {
   const py::class_<Requirement> requirement(module, "Requirement");
-  module.def("determinant", [] { return Requirement{objectives::determinant()}; });
   module.def("trace", [](const Array<double>& weight) { return Requirement{objectives::trace(root_of(weight))}; });
   module.def("dominance",
              [](const Array<double>& of) { return Requirement{objectives::least_eigenvalue(root_of(of))}; });
@@ -84,9 +89,6 @@ void define_convex(py::module_& module) {
   });
   module.def("most_packed", [](const py::handle& polytope, const Array<double>& scores) {
     return to_knapsack(polytope).most(to_eigen(scores));
-  });
-  module.def("fill", [](const py::handle& polytope, const Array<double>& shares) {
-    return to_array(to_knapsack(polytope).fill(to_eigen(shares), 1e-12));
   });
   module.def("largest",
              [](const Array<double>& keys, Index count) { return to_array(largest(as_vector(as_span(keys)), count)); });

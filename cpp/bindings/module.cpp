@@ -30,15 +30,6 @@ void fill_lapack_table() {
   // NOLINTEND(performance-no-int-to-ptr)
 }
 
-Graph make_graph(Index n_nodes, const Array<Index>& edges, const Array<double>& weights, const Array<double>& costs,
-                 const Array<bool>& fixed) {
-  Graph graph{.n_nodes = n_nodes, .weights = to_vector(weights), .costs = to_vector(costs), .fixed = to_vector(fixed)};
-  const std::span ends = as_span(edges);
-  graph.edges.resize(ends.size() / 2);
-  for (Index e = 0; e < graph.n_edges(); ++e) graph.edges[e] = {ends[2 * e], ends[(2 * e) + 1]};
-  return graph;
-}
-
 // The callback is Python code, so calling it is also what lets Ctrl-C through. It is held by a shared pointer so that
 // the control can be copied without the GIL.
 Control make_control(std::uint64_t seed, double time_limit, const py::function& callback) {

@@ -49,7 +49,7 @@ TEST_CASE("a Laplacian factor agrees with dense algebra, whatever the shift and 
   for (double& w : other) w = random.normal();
 
   for (const int tail : {0, 1, 9, 24}) {
-    const Elimination elimination(graph.n_nodes, graph.edges, tail);
+    const Elimination elimination(graph.n_nodes, graph.edges, [] {}, tail);
     for (const double diagonal : {0.0, 0.3, -0.7}) {
       const ShiftedLaplacian matrix{graph.weights, diagonal};
       const ShiftedLaplacian direction{other, diagonal};
@@ -98,7 +98,7 @@ TEST_CASE("resistances keep their relative accuracy over thirty orders of magnit
 TEST_CASE("each component is grounded once, and weights that cancel are not definite") {
   const Graph cycle{.n_nodes = 4, .edges = {{0, 1}, {1, 2}, {2, 3}, {3, 0}}};
   for (const int tail : {0, 4}) {
-    const Elimination elimination(cycle.n_nodes, cycle.edges, tail);
+    const Elimination elimination(cycle.n_nodes, cycle.edges, [] {}, tail);
     LaplacianFactor factor(elimination);
     factor.factor({std::vector{1.0, 0.0, 2.0, 0.0}});
     CHECK(factor.n_grounded() == 2);

@@ -11,17 +11,16 @@ from scipy.optimize import LinearConstraint
 
 import specround as sr
 from edges.cases import OBJECTIVES, dense_value, keywords, merit, random_graph
-from specround.relax import _edges
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("has_rows", [False, True])
-def test_reweighting_agrees_with_the_interior_point_method(objective, has_rows, monkeypatch):
+def test_reweighting_agrees_with_the_interior_point_method(objective, has_rows):
+    """The tolerance decides between them."""
     graph = random_graph(0, 16, 50, n_fixed=8, costs=True)
     problem = keywords(objective, graph)
     rows = LinearConstraint(np.arange(50) % 3 == np.arange(3)[:, None], [0, 9, 8], [6, 9, np.inf]) if has_rows else None
     exact = sr.relax.edges(graph, 12, **problem, constraints=rows, tol=1e-6)
-    monkeypatch.setattr(_edges, "_MOST_DENSE_NODES", 0)
     rough = sr.relax.edges(graph, 12, **problem, constraints=rows, tol=5e-3, rng=0)
 
     for relaxation, other, tol in (exact, rough, 1e-6), (rough, exact, 5e-3):
@@ -49,6 +48,23 @@ def test_unused_edges_get_exactly_nothing():
     x = sr.relax.edges(graph, 30, objective="total_resistance", tol=1e-3).x
     assert np.count_nonzero(x == 0) > 100
     assert x[x > 0].min() > 1e-5
+
+
+@pytest.mark.parametrize("objective", ["algebraic_connectivity", "total_resistance", "spanning_trees"])
+def test_an_even_spread_is_best_on_a_small_complete_graph(objective):
+    graph = sr.Graph(itertools.combinations(range(60), 2))
+    expected = merit(dense_value(graph, np.full(graph.n_edges, 120 / graph.n_edges), objective), objective)
+    relaxation = sr.relax.edges(graph, 120, objective=objective)
+    assert relaxation.value == pytest.approx(relaxation.bound, rel=1e-4)
+    assert (
+        merit(relaxation.value, objective) <= expected * (1 + 1e-12) <= merit(relaxation.bound, objective) * (1 + 2e-12)
+    )
+
+
+def test_a_selection_on_a_small_graph_has_the_tight_bound():
+    graph = random_graph(3, 30, 120, spread=3)
+    exact = sr.relax.edges(graph, 32, tol=1e-7)
+    assert sr.select_edges(graph, 32, effort=0.25, rng=0).bound == pytest.approx(exact.bound, rel=8e-4)
 
 
 def test_a_complete_graph_shares_the_budget_evenly():

@@ -35,21 +35,6 @@ def assert_converged(solution, tol=1e-4):
     assert solution.value == pytest.approx(solution.bound, rel=tol)
 
 
-@pytest.mark.parametrize("objective", ["lambda_2", "resistance", "trees"])
-def test_an_even_spread_is_best_on_a_complete_graph(objective):
-    n, budget = 60, 120
-    grounded, ends = Grounded(n), np.column_stack(np.triu_indices(n, 1))
-    eigenvalue = n * budget / len(ends)
-    piece, expected = {
-        "lambda_2": (kernel.dominance(grounded.centring()), eigenvalue),
-        "resistance": (kernel.trace(grounded.centring()), eigenvalue / (n - 1)),
-        "trees": (kernel.determinant(), eigenvalue / n ** (1 / (n - 1))),
-    }[objective]
-    solution = solve(grounded.graph(ends), [piece], Polytope(np.ones(len(ends)), np.ones(len(ends)), budget), False)
-    assert_converged(solution)
-    assert solution.value <= expected * (1 + 1e-12) <= solution.bound * (1 + 2e-12)
-
-
 @pytest.mark.parametrize("names", ["lambda_2", "total", "pairs", "ring", "lambda_2 total pairs ring"])
 def test_least_costs_agree_with_cvxpy(names):
     cp = pytest.importorskip("cvxpy")

@@ -1,26 +1,21 @@
 #include "edges/allocation.hpp"
 
-#include <utility>
-
-#include "convex/knapsack.hpp"
-
 namespace specround::edges {
 namespace {
 
-/// An allocation leaves at most this share of the budget, and buys everything if that passes it by no more.
+/// An allocation leaves at most this share of the budget.
 constexpr double kUnspent = 1e-12;
 
 }  // namespace
 
+Vector spend(const convex::Knapsack& knapsack, const Vector& shares) { return knapsack.fill(shares, kUnspent); }
+
 // Below their caps, the best additions are in proportion to shares / sqrt(costs).
-Allocator within_budget(Vector upper, Vector costs, double budget) {
-  const bool buys_all = costs.dot(upper) <= budget * (1 + kUnspent);
-  const Vector scales = (costs.array() > 0).select(costs.cwiseSqrt().cwiseInverse(), 0);
-  const convex::Knapsack knapsack{std::move(upper), std::move(costs), budget};
-  return [=](const Vector& shares, const Vector& scores) {
-    return Allocation{buys_all ? knapsack.upper : knapsack.fill(shares.cwiseProduct(scales), kUnspent),
-                      knapsack.most(scores)};
-  };
+FeasibleSet within_budget(const convex::Knapsack& knapsack) {
+  const Vector scales = (knapsack.costs.array() > 0).select(knapsack.costs.cwiseSqrt().cwiseInverse(), 0);
+  return {{.region = {.knapsack = knapsack}}, [=](const Vector& shares, const Vector& scores) {
+            return Allocation{spend(knapsack, shares.cwiseProduct(scales)), knapsack.most(scores)};
+          }};
 }
 
 }  // namespace specround::edges

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "linalg/matrix.hpp"
+#include "exchange/additions.hpp"
 
 namespace specround::edges {
 
@@ -16,7 +16,15 @@ struct Allocation {
 /// (shares / y)^2, so the multipliers of the one answer serve the other.
 using Allocator = std::function<Allocation(const Vector& shares, const Vector& scores)>;
 
-/// For 0 <= y <= upper and costs . y <= budget, in time linear in the edges.
-Allocator within_budget(Vector upper, Vector costs, double budget);
+/// The additions, with the step of the first-order method. Under linear rows the caller gives that, and the hint.
+struct FeasibleSet : exchange::Additions {
+  Allocator allocate;
+};
+
+/// Without rows, where an allocation takes time linear in the edges.
+FeasibleSet within_budget(const convex::Knapsack& knapsack);
+
+/// The knapsack's additions in proportion to the shares, but for their caps, that spend its budget.
+Vector spend(const convex::Knapsack& knapsack, const Vector& shares);
 
 }  // namespace specround::edges

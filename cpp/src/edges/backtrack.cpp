@@ -24,7 +24,7 @@ struct Box {
   /// Kruskal's algorithm gives the least that it costs to span the graph. For pairs, any paths will do.
   [[nodiscard]] bool may_connect() const {
     double cost = limits.cost(least);
-    if (!problem.must_span()) return cost <= limits.ceiling() && problem.connects(most);
+    if (!problem.objective.must_span) return cost <= limits.ceiling() && problem.connects(most);
     DisjointSets sets = problem.components(least);
     for (const Index e : by_cost) {
       if (most[e] > 0 && sets.unite(problem.graph.edges[e][0], problem.graph.edges[e][1])) cost += limits.costs[e];

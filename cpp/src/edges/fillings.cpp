@@ -71,7 +71,7 @@ Counts fill_nearest(const exchange::Limits& limits, Counts z, const Vector& x) {
 
 Counts fill_greedily(const Problem& problem, const exchange::Limits& limits, const Counts& skeleton, Random& random,
                      Monitor& monitor) {
-  exchange::SparseBackend backend(problem.graph, problem.sparse_objective(exchange::Accuracy::kSearch, monitor),
+  exchange::SparseBackend backend(problem.graph, problem.sparse_objective(Accuracy::kSearch, monitor),
                                   exchange::Windows(problem.adjacency, {}, 0));
   const exchange::WalkOptions filling{
       .n_removable = 0, .n_addable = limits.size(), .max_moves = kAdditionsPerFactor, .max_lists = 1};

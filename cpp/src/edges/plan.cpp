@@ -14,8 +14,6 @@ constexpr double kThoroughNodes = 128;
 /// The lists that all its walks together may open at a full share: at no effort, and for each unit of it.
 constexpr double kQuickThoroughLists = 40;
 constexpr double kThoroughLists = 900;
-/// A dense factorisation loses as many digits as the weights span, and the sparse one none.
-constexpr double kWidestDenseRange = 1e6;
 constexpr double kMostEffort = 1e6;
 
 /// The relaxation's tolerance and steps at no effort, and what a unit of effort changes.
@@ -61,14 +59,6 @@ constexpr double kSpareListNodes = 1000;
 
 Index whole(double count) { return static_cast<Index>(std::ceil(count)); }
 
-/// lambda_2 is searched through a surrogate that changes from list to list, which shakes the design by itself.
-bool is_smooth(const Problem& problem) { return problem.objective != EdgeObjective::kAlgebraicConnectivity; }
-
-bool suits_dense(const Problem& problem) {
-  const auto [least, greatest] = weight_range(problem.graph);
-  return greatest <= kWidestDenseRange * least;
-}
-
 /// Many short walks, until several agree. Nothing if the share does not pay for one list.
 std::optional<exchange::SearchOptions> plan_thorough(const Problem& problem, const Vector& x, double effort,
                                                      double share) {
@@ -77,14 +67,14 @@ std::optional<exchange::SearchOptions> plan_thorough(const Problem& problem, con
   effort *= share;
   exchange::SearchOptions search{.min_walks = std::max<Index>(1, whole(6 * std::min(effort, 1.0)))};
   exchange::WalkOptions& walk = search.walk;
-  walk = {.n_removable = 128, .n_addable = 384, .max_idle_lists = is_smooth(problem) ? 1 : 5};
+  walk = {.n_removable = 128, .n_addable = 384, .max_idle_lists = problem.objective.is_smooth ? 1 : 5};
   walk.max_lists = whole(n_lists / static_cast<double>(search.min_walks));
   if (effort == 0) return search;
-  if (is_smooth(problem)) {
+  if (problem.objective.is_smooth) {
     walk.patience = 60;
     walk.kick = 6;
     walk.max_idle_lists = 5;
-  } else {
+  } else {  // The surrogate changes from list to list, which shakes the design by itself.
     walk.patience = 20;
     walk.drift = 0.05;
     walk.max_idle_lists = 15;
@@ -102,8 +92,8 @@ std::optional<exchange::SearchOptions> plan_thorough(const Problem& problem, con
 exchange::SearchOptions plan_sweeps(const Problem& problem, const std::vector<double>& interest, double effort) {
   const auto n = static_cast<double>(problem.graph.n_nodes);
   const double sweep = std::max(1.0, std::reduce(interest.begin(), interest.end()) / kWindow);
-  const double wanted = 1 + (kSpareLists * fade(n, kSpareListNodes)) + ((is_smooth(problem) ? 1 : 0.2) * sweep) +
-                        (effort * ((5 * sweep) + 30));
+  const double wanted = 1 + (kSpareLists * fade(n, kSpareListNodes)) +
+                        ((problem.objective.is_smooth ? 1 : 0.2) * sweep) + (effort * ((5 * sweep) + 30));
   const double list_work = (25 * problem.pattern.work()) + (1000 * n) + 1e7;
   const double n_lists = std::min(wanted, (kQuickSparseWork + (kSparseWork * effort)) / list_work);
   const Index n_walks = n_lists < 4 * sweep ? 1 : std::max<Index>(2, whole(n_lists / (10 * sweep)));
@@ -113,7 +103,7 @@ exchange::SearchOptions plan_sweeps(const Problem& problem, const std::vector<do
                    .patience = effort > 0 ? 30 : 0,
                    .max_idle_lists = lists_per_walk,
                    .max_lists = lists_per_walk,
-                   .drift = is_smooth(problem) ? 0 : 0.02},
+                   .drift = problem.objective.is_smooth ? 0 : 0.02},
           .min_walks = n_walks,
           .max_walks = n_walks};
 }
@@ -123,15 +113,17 @@ void plan_starts(Plan& plan, const Problem& problem, const exchange::Limits& lim
   const auto n = static_cast<double>(problem.graph.n_nodes);
   const double n_additions = std::max(x.sum() - std::max(as_weights(limits.least).sum(), n - 1), 1.0);
   const double greedy_work = 25 * n_additions * (problem.pattern.n_entries() + (4 * n));
-  const double allowed = (kQuickGreedyWork * (is_smooth(problem) ? 1 : thorough_share)) + (kGreedyWork * effort);
+  const double allowed =
+      (kQuickGreedyWork * (problem.objective.is_smooth ? 1 : thorough_share)) + (kGreedyWork * effort);
   plan.greedy_share = fade(greedy_work, allowed);
   plan.tries_spectral = plan.is_dense && plan.thorough && effort > 0;
 
   std::size_t most_links = 0;
   for (Index v = 0; v < problem.graph.n_nodes; ++v) most_links = std::max(most_links, problem.adjacency.at(v).size());
   const double hub_share =
-      is_smooth(problem) ? 0
-                         : fade(x.sum(), kTreeLike * n) * fade(n, kVerticesPerSpoke * static_cast<double>(most_links));
+      problem.objective.is_smooth
+          ? 0
+          : fade(x.sum(), kTreeLike * n) * fade(n, kVerticesPerSpoke * static_cast<double>(most_links));
   const double visits = kQuickHubVisits + (kHubVisits * effort) + (kHubVisitsPerEdge * static_cast<double>(x.size()));
   plan.hubs = {.work = hub_share * visits, .n_tries = whole(kHubTries * effort)};
   plan.n_hub_starts = std::llround(kHubStarts * hub_share);
@@ -153,8 +145,8 @@ Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vec
   if (dense) share = *dense ? 1 : 0.5;
   Plan plan{.thorough = plan_thorough(problem, x, effort, share), .window = kWindow};
   // The dense back end needs every design to span the graph.
-  plan.is_dense =
-      plan.thorough && dense.value_or(suits_dense(problem)) && (problem.must_span() || problem.spans(limits.least));
+  plan.is_dense = plan.thorough && dense.value_or(problem.suits_dense()) &&
+                  (problem.objective.must_span || problem.spans(limits.least));
   for (Index e = 0; e < limits.size(); ++e) {
     const bool is_free = limits.least[e] < limits.most[e];
     plan.interest.push_back(is_free ? std::min(1.0, kLeastInterest + (kInterestInX * x[e])) : 0.0);

@@ -11,6 +11,8 @@ namespace {
 
 /// The ratio of weights beyond which products of resistances overflow.
 constexpr double kWidestRange = 1e100;
+/// A dense factorisation loses as many digits as the weights span, and the sparse one none.
+constexpr double kWidestDenseRange = 1e6;
 
 /// A power of two midway between the extreme weights.
 double checked_unit(const Graph& graph) {
@@ -28,7 +30,7 @@ Graph in_units(Graph graph, double unit) {
 }
 
 Pairs checked_pairs(Pairs pairs, Index n_nodes, bool must_span) {
-  require(!must_span || pairs.empty(), "pairs must be empty unless the objective is pair resistance");
+  require(!must_span || pairs.empty(), "pairs must be empty unless the objective is about pairs");
   for (const auto [u, v] : pairs) {
     require(std::min(u, v) >= 0 && std::max(u, v) < n_nodes, "pairs must hold vertices from 0 to ", n_nodes - 1,
             ", got (", u, ", ", v, ")");
@@ -56,17 +58,28 @@ std::array<double, 2> weight_range(const Graph& graph) {
   return greatest > 0 ? std::array{least, greatest} : std::array{1.0, 1.0};
 }
 
-Problem::Problem(const Graph& given, EdgeObjective goal, Pairs terminals)
-    : objective(goal),
+Problem::Problem(const Graph& given, EdgeObjective goal, Pairs terminals, Monitor& monitor)
+    : objective(define(goal)),
       unit(checked_unit(given)),
       graph(in_units(given, unit)),
-      pairs(checked_pairs(std::move(terminals), graph.n_nodes, must_span())),
+      pairs(checked_pairs(std::move(terminals), graph.n_nodes, objective.must_span)),
       adjacency(graph),
-      pattern(graph.n_nodes, joined(graph.edges, pairs)) {}
+      pattern(graph.n_nodes, joined(graph.edges, pairs), [&monitor] { monitor.should_stop(); }) {}
+
+bool Problem::suits_dense() const {
+  const auto [least, greatest] = weight_range(graph);
+  return greatest <= kWidestDenseRange * least;
+}
 
 Counts Problem::fixed_edges() const {
   Counts z(graph.n_edges());
   for (Index e = 0; e < graph.n_edges(); ++e) z[e] = graph.is_fixed(e) ? 1 : 0;
+  return z;
+}
+
+Counts Problem::with_all(const Vector& added) const {
+  Counts z = fixed_edges();
+  for (const Index e : support_of(added)) z[e] = 1;
   return z;
 }
 
@@ -85,7 +98,7 @@ DisjointSets Problem::components(const Counts& z) const {
 }
 
 bool Problem::connects(const Counts& z) const {
-  if (must_span()) return spans(z);
+  if (objective.must_span) return spans(z);
   DisjointSets sets = components(z);
   return std::ranges::all_of(pairs, [&](const auto& pair) { return sets.find(pair[0]) == sets.find(pair[1]); });
 }
@@ -97,28 +110,14 @@ std::vector<double> Problem::conductances(ConstVectorRef x) const {
   return result;
 }
 
-std::unique_ptr<exchange::SparseObjective> Problem::sparse_objective(exchange::Accuracy accuracy, Monitor& monitor,
-                                                                     double goal) const {
-  switch (objective) {
-    case EdgeObjective::kAlgebraicConnectivity:
-      return exchange::algebraic_connectivity(pattern, accuracy, goal, monitor);
-    case EdgeObjective::kTotalResistance:
-      return exchange::total_resistance(pattern);
-    case EdgeObjective::kPairResistance:
-      return exchange::pair_resistance(pattern, graph.n_edges());
-    case EdgeObjective::kSpanningTrees:
-      return exchange::spanning_trees(pattern);
-  }
-  throw std::invalid_argument("objective must be one of the values of EdgeObjective");
-}
-
-double Problem::value(ConstVectorRef x, Monitor& monitor) const {
-  return to_value(sparse_objective(exchange::Accuracy::kFull, monitor)->value(conductances(x)));
+double Problem::loss(ConstVectorRef x, Monitor& monitor) const {
+  return sparse_objective(Accuracy::kFull, monitor)->value(conductances(x));
 }
 
 double Problem::loss(ConstVectorRef x, Vector& slopes, Monitor& monitor) const {
-  const auto smooth = sparse_objective(exchange::Accuracy::kFull, monitor);
+  const auto smooth = sparse_objective(Accuracy::kFull, monitor);
   const double result = smooth->evaluate(conductances(x));
+  monitor.should_stop();
   exchange::Linearisation at;
   Random unused(0);
   require(result < kInfinity && smooth->linearise(unused, at), "x must connect the graph");

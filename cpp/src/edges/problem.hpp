@@ -3,14 +3,12 @@
 #include <memory>
 #include <vector>
 
-#include "exchange/sparse/objective.hpp"
+#include "edges/objectives/table.hpp"
 #include "specround/edges.hpp"
 #include "support/adjacency.hpp"
 #include "support/disjoint_sets.hpp"
 
 namespace specround::edges {
-
-using Pairs = std::vector<std::array<Index, 2>>;
 
 /// A graph and an objective, with the symbolic factorisation that every step shares.
 ///
@@ -18,15 +16,18 @@ using Pairs = std::vector<std::array<Index, 2>>;
 /// lower is better.
 class Problem {
  public:
-  /// Checks its arguments.
-  Problem(const Graph& given, EdgeObjective goal, Pairs terminals);
+  /// Checks its arguments. The monitor is polled during the symbolic factorisation, which a stop does not end.
+  Problem(const Graph& given, EdgeObjective goal, Pairs terminals, Monitor& monitor);
   Problem(const Problem&) = delete;
   Problem& operator=(const Problem&) = delete;
 
-  [[nodiscard]] bool must_span() const { return objective != EdgeObjective::kPairResistance; }
+  /// Whether the weights lie close enough together for dense factorisations.
+  [[nodiscard]] bool suits_dense() const;
   /// Whether the edge can carry current.
   [[nodiscard]] bool conducts(Index e) const { return graph.weight(e) > 0 && !graph.is_loop(e); }
   [[nodiscard]] Counts fixed_edges() const;
+  /// The fixed edges, and all of which some part is added.
+  [[nodiscard]] Counts with_all(const Vector& added) const;
   [[nodiscard]] double cost(const Counts& z) const;
   [[nodiscard]] DisjointSets components(const Counts& z) const;
   /// Whether `z` joins all vertices.
@@ -35,30 +36,27 @@ class Problem {
   [[nodiscard]] bool connects(const Counts& z) const;
   [[nodiscard]] std::vector<double> conductances(ConstVectorRef x) const;
 
-  [[nodiscard]] std::unique_ptr<exchange::SparseObjective> sparse_objective(exchange::Accuracy accuracy,
-                                                                            Monitor& monitor, double goal = 0) const;
+  [[nodiscard]] std::unique_ptr<exchange::SparseObjective> sparse_objective(Accuracy accuracy, Monitor& monitor,
+                                                                            double goal = 0) const {
+    return objective.sparse({pattern, graph.n_edges(), accuracy, goal, monitor});
+  }
+  [[nodiscard]] objectives::Shared dense_objective() const { return objective.dense(graph.n_nodes, pairs); }
 
   /// From a loss to the objective in the caller's units, and back.
-  [[nodiscard]] double to_value(double loss) const { return is_maximised() ? unit / loss : loss / unit; }
-  [[nodiscard]] double to_loss(double value) const { return is_maximised() ? unit / value : value * unit; }
+  [[nodiscard]] double to_value(double loss) const { return objective.is_maximised ? unit / loss : loss / unit; }
+  [[nodiscard]] double to_loss(double value) const { return objective.is_maximised ? unit / value : value * unit; }
 
-  /// The objective at any x, from scratch.
-  [[nodiscard]] double value(ConstVectorRef x, Monitor& monitor) const;
-
-  /// The loss, with the derivative of minus its logarithm in each x_e. Not for lambda_2, which has none.
+  /// The loss at any x, from scratch.
+  [[nodiscard]] double loss(ConstVectorRef x, Monitor& monitor) const;
+  /// A smooth loss, with the derivative of minus its logarithm in each x_e.
   [[nodiscard]] double loss(ConstVectorRef x, Vector& slopes, Monitor& monitor) const;
 
-  EdgeObjective objective;
+  Definition objective;
   double unit;  ///< The caller's weight that is 1 in `graph`.
   Graph graph;
   Pairs pairs;
   Adjacency adjacency;
   Elimination pattern;  ///< Of the edges, followed by the pairs.
-
- private:
-  [[nodiscard]] bool is_maximised() const {
-    return objective == EdgeObjective::kAlgebraicConnectivity || objective == EdgeObjective::kSpanningTrees;
-  }
 };
 
 /// The least and the greatest weight of an edge that conducts; both 1 if none does.

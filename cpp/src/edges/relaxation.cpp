@@ -1,135 +1,140 @@
-// The reciprocal of every loss, its merit, is concave and homogeneous in x. Its gradient gives scores with
-// merit(y) <= scores . y for all y, and the best y within the limits proves a bound.
-//
-// The score of an edge is the energy that it dissipates per unit of x. By Thomson's principle, keeping the present
-// currents at a new point y dissipates sum(x^2 scores / y), and the true currents no more. Each step minimises that
-// sum, so it cannot make a resistance worse; momentum in log(x) then takes out the slow tail.
 #include "edges/relaxation.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
-#include <optional>
+#include <array>
 #include <utility>
-#include <vector>
 
-#include "edges/load_iteration.hpp"
+#include "edges/reweighting.hpp"
+#include "items/edges.hpp"
+#include "support/constraints.hpp"
 
 namespace specround::edges {
 namespace {
 
-/// No edge's share falls below this part of the mean, so that the graph stays connected and the edge can come back.
-constexpr double kShareFloor = 1e-7;
-/// Bounds are moved outward by this share, for the rounding error of the scores and of their sums.
-constexpr double kScoreRounding = 1e-10;
-/// lambda_2 costs several steps to compute, and the steps do not need it.
-constexpr Index kEigenvaluePeriod = 5;
-/// The method has stalled when this many steps leave more than this share of the gap.
-constexpr Index kStallSteps = 40;
-constexpr double kStallShare = 0.97;
-/// A step of more multiply-adds than this counts as several. Selected inversion makes one this many times dearer.
-constexpr double kWorkPerStep = 2e8;
-constexpr double kInversionWork = 4;
-constexpr double kLeastSteps = 3;
+/// From this tolerance on, the first-order method is the quicker on any graph.
+constexpr double kRoughTolerance = 1e-3;
+/// The interior-point method is tried if a step takes at most this many multiply-adds. A step factors a matrix on its
+/// working set, which holds up to about so many edges a vertex, and works so many times n^3 on the vertices.
+constexpr double kMostInteriorWork = 2.5e8;
+constexpr double kWorkingEdgesPerNode = 10;
+constexpr double kCubesPerStep = 80;
+/// A point that misses a row by this share of its range is wrong, and not merely rounded.
+constexpr double kStray = 1e-8;
+/// Shares below one of these parts of the largest are traces.
+constexpr std::array kTraces{1e-2, 1e-3, 1e-4, 1e-5, 1e-6};
 
-class Reweighting {
- public:
-  Reweighting(const Problem& problem, const Vector& free, const Allocator& allocate, Monitor& monitor)
-      : problem_(problem), free_(free), allocate_(allocate), monitor_(monitor) {
-    best_ = previous_ = y_ = allocate(free, Vector::Zero(free.size())).additions;
-    if (problem.objective == EdgeObjective::kAlgebraicConnectivity) loads_.emplace(problem, monitor);
+double merit_of(const Problem& problem, const Vector& added, Monitor& monitor) {
+  return 1 / problem.loss(as_weights(problem.fixed_edges()) + added, monitor);
+}
+
+bool is_within(const convex::Relaxation& found, double tolerance) {
+  return found.value >= (1 - tolerance) * found.bound;
+}
+
+/// The scales of `excess` count the limit besides the terms, and so are twice as large.
+bool meets_rows(const convex::LinearRows& rows, const Vector& added) {
+  return rows.size() == 0 || rows.excess(added).maxCoeff() <= kRowTolerance / 2;
+}
+
+bool allows_everything(const convex::Region& region) {
+  const auto& [upper, costs, budget] = region.knapsack;
+  return upper.isZero() || (costs.dot(upper) <= budget * (1 + kBudgetTolerance) && meets_rows(region.rows, upper));
+}
+
+/// Whether the additions miss a row or the budget by more than an allocation should.
+bool strays(const convex::Region& region, const Vector& added) {
+  const auto& [upper, costs, budget] = region.knapsack;
+  const convex::LinearRows& rows = region.rows;
+  const Vector affordable = (costs.array() > budget).select(budget / costs.array(), upper.array()).min(upper.array());
+  const Vector totals = rows.matrix * added;
+  const Vector margins = kStray * (rows.matrix.cwiseAbs() * affordable);
+  const Vector misses = (rows.lower - totals).cwiseMax(totals - rows.upper);
+  return !(misses.array() <= margins.array()).all() || costs.dot(added) > budget + (kStray * costs.dot(affordable));
+}
+
+bool suits_interior_point(const Problem& problem, const Vector& upper, double tolerance) {
+  const auto n = static_cast<double>(problem.graph.n_nodes);
+  const double size = std::min(upper.sum(), kWorkingEdgesPerNode * n);
+  const double step_work = (size * size * size / 6) + (kCubesPerStep * n * n * n);
+  return tolerance < kRoughTolerance && step_work <= kMostInteriorWork && problem.suits_dense() &&
+         problem.spans(problem.with_all(upper));
+}
+
+convex::Relaxation by_interior_point(const Problem& problem, const FeasibleSet& set, double tolerance,
+                                     Monitor& monitor) {
+  const Edges items(problem.graph);
+  const auto report = [&](double value, double bound) {
+    monitor.report(relaxing(problem, value, bound));
+    return false;
+  };
+  convex::Relaxation found = convex::solve({.pieces = {problem.dense_objective()},
+                                            .items = &items,
+                                            .base = items.gram(as_weights(problem.fixed_edges())),
+                                            .region = set.region},
+                                           {.tol = tolerance, .hint = set.hint, .stop = report}, monitor);
+  // A point outside the rows is no answer, and rows that leave no merit at all are for the search to report.
+  if (found.violation > kRowTolerance) found.value = 0;
+  if (!(found.bound > 0)) found.bound = kInfinity;
+  return found;
+}
+
+convex::Relaxation by_first_order(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options,
+                                  Monitor& monitor) {
+  convex::Relaxation found = reweight(problem, set, options, monitor);
+  if (set.region.rows.size() > 0 && strays(set.region, found.x)) {
+    found.x = set.hint(found.x);  // Rows too thin for an allocation still have their corners.
+    found.value = merit_of(problem, found.x, monitor);
   }
-
-  Relaxation run(const RelaxationOptions& options) {
-    if (y_ == free_) {  // No objective is the worse for another edge.
-      const double value = problem_.value(fixed_ + free_, monitor_);
-      return {fixed_ + free_, value, value};
-    }
-    const double step_work = problem_.pattern.work() * (loads_ ? 1 : kInversionWork);
-    const double max_steps = std::max(options.max_steps * std::min(1.0, kWorkPerStep / step_work), kLeastSteps);
-    for (Index n_steps = 1;; ++n_steps) {
-      const bool is_last = static_cast<double>(n_steps) >= max_steps;
-      step(is_last || n_steps % kEigenvaluePeriod == 0);
-      if (is_last || gaps_.back() <= options.tolerance || (has_stalled() && !change_method())) break;
-      monitor_.report({.stage = "relax", .value = value(), .bound = bound()});
-      if (monitor_.should_stop()) break;
-    }
-    return {fixed_ + best_, value(), bound(), monitor_.stopped()};
-  }
-
- private:
-  /// Takes the merit and the bound at the present point, and moves on.
-  void step(bool wants_eigenvalue) {
-    const Vector x = fixed_ + y_;
-    Vector scores;
-    double merit = 0;
-    if (loads_) {
-      scores = loads_->step(x);
-      if (wants_eigenvalue) merit = 1 / loads_->loss(x);
-    } else {
-      merit = 1 / problem_.loss(x, scores, monitor_);
-      scores *= merit;
-    }
-    if (merit >= merit_) {
-      merit_ = merit;
-      best_ = y_;
-    }
-    // Momentum restarts when it overshoots. It would only excite the play of x against the eigenvectors.
-    streak_ = loads_ || merit < last_merit_ ? 0 : streak_ + 1;
-    last_merit_ = merit;
-
-    const double total = scores.dot(x);
-    scores /= total;
-    Allocation next = allocate_(shares(scores), scores);
-    previous_ = std::exchange(y_, std::move(next.additions));
-    most_ = std::min(most_, total * (scores.dot(fixed_) + next.most) * (1 + kScoreRounding));
-    gaps_.push_back(1 - (merit_ / most_));
-  }
-
-  [[nodiscard]] Vector shares(const Vector& scores) const {
-    Eigen::ArrayXd result = y_.array() * scores.array().sqrt();
-    if (streak_ > 0) {
-      result *= (previous_.array() > 0).select((y_.array() / previous_.array()).pow(streak_ / (streak_ + 3)), 1.0);
-    }
-    const double mean = result.sum() / free_.sum();
-    return result + (kShareFloor * (mean > 0 ? mean : 1.0) * free_.array());
-  }
-
-  [[nodiscard]] bool has_stalled() const {
-    return std::ssize(gaps_) > kStallSteps && gaps_.back() > kStallShare * gaps_.end()[-kStallSteps];
-  }
-
-  /// Returns whether there was another method left to try.
-  bool change_method() {
-    gaps_.clear();
-    return loads_ && loads_->shorten_steps();
-  }
-
-  [[nodiscard]] double value() const {
-    return merit_ > 0 ? problem_.to_value(1 / merit_) : std::numeric_limits<double>::quiet_NaN();
-  }
-  [[nodiscard]] double bound() const { return problem_.to_value(1 / std::max(most_, merit_)); }
-
-  const Problem& problem_;
-  const Vector& free_;
-  const Allocator& allocate_;
-  Monitor& monitor_;
-  Vector fixed_ = as_weights(problem_.fixed_edges());
-  std::optional<LoadIteration> loads_;  ///< For lambda_2, which has no gradient.
-  Vector y_, previous_;
-  double last_merit_ = 0;
-  double streak_ = 0;  ///< Steps since the momentum restarted.
-  Vector best_;
-  double merit_ = 0;         ///< Of `best_`.
-  double most_ = kInfinity;  ///< No feasible point has a greater merit.
-  std::vector<double> gaps_;
-};
+  return found;
+}
 
 }  // namespace
 
-Relaxation relax(const Problem& problem, const Vector& free, const Allocator& allocate,
-                 const RelaxationOptions& options, Monitor& monitor) {
-  return Reweighting(problem, free, allocate, monitor).run(options);
+Progress relaxing(const Problem& problem, double value, double bound) {
+  return {.stage = "relax",
+          .value = value > 0 ? problem.to_value(1 / value) : Progress().value,
+          .bound = problem.to_value(1 / std::max(bound, value))};
+}
+
+convex::Relaxation relax(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options,
+                         Monitor& monitor) {
+  monitor.report({.stage = "relax"});
+  const Vector& upper = set.region.knapsack.upper;
+  if (allows_everything(set.region)) {  // No objective is the worse for another edge.
+    const double merit = merit_of(problem, upper, monitor);
+    return {.x = upper, .value = merit, .bound = merit};
+  }
+  convex::Relaxation best{.bound = kInfinity};
+  if (suits_interior_point(problem, upper, options.tolerance)) {
+    best = by_interior_point(problem, set, options.tolerance, monitor);
+  }
+  if (best.value == 0 || !is_within(best, options.tolerance)) {
+    convex::Relaxation other = by_first_order(problem, set, options, monitor);
+    best.bound = other.bound = std::min(best.bound, other.bound);
+    if (other.value >= best.value) best = std::move(other);
+  }
+  best.bound = std::max(best.bound, best.value);
+  return best;
+}
+
+convex::Relaxation without_traces(const Problem& problem, const convex::Region& region, convex::Relaxation found,
+                                  double tolerance, Monitor& monitor) {
+  if (allows_everything(region)) return found;
+  found.value = merit_of(problem, found.x, monitor);
+  const double least = (1 - tolerance) * (is_within(found, tolerance) ? found.bound : found.value);
+  for (const double trace : kTraces) {
+    Vector kept = (found.x.array() < trace * found.x.maxCoeff()).select(0, found.x);
+    if (kept == found.x || monitor.should_stop()) break;
+    if (region.rows.size() == 0) kept = spend({kept.cwiseSign(), region.knapsack.costs, region.knapsack.budget}, kept);
+    if (!meets_rows(region.rows, kept)) continue;
+    if (const double merit = merit_of(problem, kept, monitor); merit >= least) {
+      found.x = std::move(kept);
+      found.value = merit;
+      break;
+    }
+  }
+  found.bound = std::max(found.bound, found.value);
+  return found;
 }
 
 }  // namespace specround::edges

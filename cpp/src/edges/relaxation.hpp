@@ -1,28 +1,29 @@
-// The convex relaxation of edge selection, by a first-order method at one sparse factorisation a step.
+// The convex relaxation of edge selection. As in `convex::solve`, x is what is added to the fixed edges, and the value
+// and the bound are merits: the reciprocals of losses.
 #pragma once
 
+#include "convex/solve.hpp"
 #include "edges/allocation.hpp"
 #include "edges/problem.hpp"
-#include "support/monitor.hpp"
 
 namespace specround::edges {
 
 struct RelaxationOptions {
-  double tolerance = 0;  ///< The method ends once the value is within this share of the bound, or when it stalls,
-  double max_steps = 0;  ///< or after so many steps. A step on a nearly dense factor counts as several.
+  double tolerance = 0;  ///< It ends once the value is within this share of the bound, or when it stalls,
+  double max_steps = 0;  ///< or after so many first-order steps. One on a nearly dense factor counts as several.
 };
 
-/// In the caller's units.
-struct Relaxation {
-  Vector x;                 ///< Fixed edges included.
-  double value = 0;         ///< To about eight digits; NaN if a stop came before there was one.
-  double bound = 0;         ///< Proved, however early the method ends.
-  bool is_stopped = false;  ///< Whether the monitor ended it.
-};
+/// The edges that may be added connect, with the fixed ones, what they must. The bound is proved however early it ends.
+/// The value has about eight digits, and is 0 if a stop came before there was one.
+convex::Relaxation relax(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options,
+                         Monitor& monitor);
 
-/// Optimises over x = fixed + y, where `allocate` stands for the limits on y. `free` is 1 on the edges that may be
-/// added and 0 elsewhere; with the fixed ones they connect what they must. One step is made even when the time is up.
-Relaxation relax(const Problem& problem, const Vector& free, const Allocator& allocate,
-                 const RelaxationOptions& options, Monitor& monitor);
+/// Values a relaxation to rounding error. As far as the tolerance allows, it drops the slight shares that the methods
+/// keep on unused edges, for a rounding might have to buy each in full.
+convex::Relaxation without_traces(const Problem& problem, const convex::Region& region, convex::Relaxation found,
+                                  double tolerance, Monitor& monitor);
+
+/// What to tell the caller of a relaxation that stands at this value and bound.
+Progress relaxing(const Problem& problem, double value, double bound);
 
 }  // namespace specround::edges

@@ -1,7 +1,6 @@
 #include "edges/select.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 #include "edges/backtrack.hpp"
@@ -12,8 +11,6 @@
 #include "exchange/ledger.hpp"
 #include "exchange/sparse/backend.hpp"
 #include "items/edges.hpp"
-#include "linalg/dense.hpp"
-#include "objectives/objective.hpp"
 #include "support/checks.hpp"
 #include "support/constraints.hpp"
 
@@ -43,46 +40,24 @@ exchange::Limits make_limits(const Problem& problem, double budget, const Linear
   return limits;
 }
 
-Relaxation relax_within(const Problem& problem, const exchange::Limits& limits, double effort, Monitor& monitor) {
-  const Vector free = as_weights(limits.most) - as_weights(limits.least);
-  Monitor part(monitor.share(kRelaxationShare));
-  return relax(problem, free, within_budget(free, as_vector(limits.costs), limits.budget), plan_relaxation(effort),
-               part);
-}
-
 /// The caller's x, or else that of the relaxation, within the limits.
-Vector make_guide(const exchange::Limits& limits, std::span<const double> x, const Relaxation& relaxation) {
-  const Vector guide = x.empty() ? relaxation.x : as_vector(x);
+Vector make_guide(const exchange::Limits& limits, std::span<const double> given, const Vector& relaxed) {
+  const Vector guide = given.empty() ? relaxed : as_vector(given);
   return guide.cwiseMax(as_weights(limits.least)).cwiseMin(as_weights(limits.most));
-}
-
-/// The objective in the coordinates of `Edges`, which leave out the last vertex.
-objectives::Shared dense_objective(const Problem& problem) {
-  const Index n = problem.graph.n_nodes;
-  if (problem.objective == EdgeObjective::kSpanningTrees) return objectives::determinant();
-  if (problem.objective == EdgeObjective::kPairResistance) {
-    const Graph pairs{.n_nodes = n, .edges = problem.pairs};
-    return objectives::trace(semidefinite_root(Edges(pairs).gram(Vector::Ones(pairs.n_edges()))));
-  }
-  // The square root of the centring matrix I - J / n on n - 1 coordinates.
-  const double root_n = std::sqrt(static_cast<double>(n));
-  const Matrix root = Matrix::Identity(n - 1, n - 1).array() - (1 / (root_n * (root_n + 1)));
-  if (problem.objective == EdgeObjective::kTotalResistance) return objectives::trace(root_n * root);
-  return objectives::least_eigenvalue(root);
 }
 
 class Selector {
  public:
-  Selector(const Problem& problem, exchange::Limits limits, const EdgeOptions& options, const Relaxation& relaxation,
+  Selector(const Problem& problem, exchange::Limits limits, const EdgeOptions& options, const Vector& x, double bound,
            std::optional<bool> dense, Monitor& monitor)
       : problem_(problem),
-        bound_(relaxation.bound),
+        bound_(bound),
         options_(options),
         monitor_(monitor),
         random_(monitor.seed()),
         items_(problem.graph),
         limits_(std::move(limits)),
-        x_(make_guide(limits_, options.x, relaxation)),
+        x_(make_guide(limits_, options.x, x)),
         plan_(make_plan(problem, limits_, x_, dense, options.effort)),
         goal_(std::max(plan_goal(problem.to_loss(bound_), options.effort),
                        options.goal ? problem.to_loss(*options.goal) : 0.0)) {}
@@ -93,7 +68,7 @@ class Selector {
     const bool is_exhaustive = best.has_value();
     if (!is_exhaustive) best = search();
     if (best->counts.empty()) return std::nullopt;
-    const double value = problem_.value(as_weights(best->counts), monitor_);
+    const double value = problem_.to_value(problem_.loss(as_weights(best->counts), monitor_));
     return EdgeSelection{std::move(best->counts), value, best->violation == 0, is_exhaustive,
                          is_exhaustive ? value : bound_};
   }
@@ -101,20 +76,19 @@ class Selector {
  private:
   using Backend = std::unique_ptr<exchange::Backend>;
 
-  [[nodiscard]] Backend sparse_backend(exchange::Accuracy accuracy, Index window) const {
+  [[nodiscard]] Backend sparse_backend(Accuracy accuracy, Index window) const {
     return std::make_unique<exchange::SparseBackend>(problem_.graph,
                                                      problem_.sparse_objective(accuracy, monitor_, goal_),
                                                      exchange::Windows(problem_.adjacency, plan_.interest, window));
   }
 
-  [[nodiscard]] Backend thorough_backend(exchange::Accuracy accuracy) const {
+  [[nodiscard]] Backend thorough_backend(Accuracy accuracy) const {
     if (!plan_.is_dense) return sparse_backend(accuracy, 0);
-    return std::make_unique<exchange::DenseBackend>(items_, Matrix(), dense_objective(problem_)->pricer(items_));
+    return std::make_unique<exchange::DenseBackend>(items_, Matrix(), problem_.dense_objective()->pricer(items_));
   }
 
   std::optional<Solution> enumerate() {
-    const Backend backend =
-        plan_.sweeping ? sparse_backend(exchange::Accuracy::kFull, 0) : thorough_backend(exchange::Accuracy::kFull);
+    const Backend backend = plan_.sweeping ? sparse_backend(Accuracy::kFull, 0) : thorough_backend(Accuracy::kFull);
     return exchange::enumerate(*backend, limits_, plan_.max_designs, monitor_);
   }
 
@@ -135,11 +109,11 @@ class Selector {
 
   void run_stages(const Starts& starts, Solution& best) {
     if (plan_.sweeping) {
-      const auto make_backend = [this] { return sparse_backend(exchange::Accuracy::kSearch, plan_.window); };
+      const auto make_backend = [this] { return sparse_backend(Accuracy::kSearch, plan_.window); };
       run_stage(*plan_.sweeping, make_backend, starts, best);
     }
     if (plan_.thorough && (best.counts.empty() || !(best.reaches(goal_) || monitor_.should_stop()))) {
-      run_stage(*plan_.thorough, [this] { return thorough_backend(exchange::Accuracy::kSearch); }, starts, best);
+      run_stage(*plan_.thorough, [this] { return thorough_backend(Accuracy::kSearch); }, starts, best);
     }
   }
 
@@ -178,7 +152,7 @@ class Selector {
   bool needs_repair(Solution& design) const {
     if (design.counts.empty()) return false;
     if (limits_.linear.size() > 0) return design.violation > 0;
-    return !problem_.must_span() && drop_dead_ends(problem_, design.counts);
+    return !problem_.objective.must_span && drop_dead_ends(problem_, design.counts);
   }
 
   [[nodiscard]] Counts given_skeleton() const {
@@ -203,16 +177,20 @@ class Selector {
 }  // namespace
 
 std::optional<Outcome> select(const Problem& problem, double budget, const EdgeOptions& options,
-                              std::optional<Relaxation> relaxation, std::optional<bool> dense, Monitor& monitor) {
+                              std::optional<FeasibleSet> set, std::optional<bool> dense, Monitor& monitor) {
   require(options.effort >= 0, "effort must be at least 0, got ", options.effort);
   if (!options.x.empty()) check_values("options.x", options.x, problem.graph.n_edges(), 0, 1);
   exchange::Limits limits = make_limits(problem, budget, options.constraints);
   if (!problem.connects(limits.most)) return std::nullopt;
-  if (!relaxation) relaxation = relax_within(problem, limits, options.effort, monitor);
+  if (!set) set = within_budget(limits.knapsack());
+  Monitor part(monitor.share(kRelaxationShare));
+  const convex::Relaxation relaxation = relax(problem, *set, plan_relaxation(options.effort), part);
+  Vector x = as_weights(limits.least) + relaxation.x;
+  const double bound = problem.to_value(1 / relaxation.bound);
 
-  auto selection = Selector(problem, std::move(limits), options, *relaxation, dense, monitor).run();
+  auto selection = Selector(problem, std::move(limits), options, x, bound, dense, monitor).run();
   if (!selection) return std::nullopt;
-  return Outcome{std::move(*selection), std::move(*relaxation)};
+  return Outcome{std::move(*selection), std::move(x), part.stopped()};
 }
 
 }  // namespace edges
@@ -220,7 +198,7 @@ std::optional<Outcome> select(const Problem& problem, double budget, const EdgeO
 std::optional<EdgeSelection> select_edges(const Graph& graph, double budget, const EdgeOptions& options,
                                           const Control& control) {
   Monitor monitor(control);
-  const edges::Problem problem(graph, options.objective, options.pairs);
+  const edges::Problem problem(graph, options.objective, options.pairs, monitor);
   auto outcome = edges::select(problem, budget, options, std::nullopt, std::nullopt, monitor);
   if (!outcome) return std::nullopt;
   return std::move(outcome->selection);

@@ -95,7 +95,7 @@ Vector costs_of(const Graph& graph) {
 
 Counts short_skeleton(const Problem& problem, ConstVectorRef lengths, Random& random) {
   Forest forest(problem);
-  if (problem.must_span()) {
+  if (problem.objective.must_span) {
     span_by_kruskal(forest, lengths);
   } else {
     route_pairs(forest, lengths, random);

@@ -30,7 +30,7 @@ Vector blurred(Vector values, Index round, Random& random) {
 Starts::Starts(const Problem& problem, const exchange::Limits& limits, const Vector& x, const Counts& fallback,
                const Plan& plan, Monitor& monitor)
     : problem_(problem), limits_(limits), x_(x), fallback_(fallback), plan_(plan), monitor_(monitor) {
-  if (problem.must_span() || problem.spans(limits.least)) {
+  if (problem.objective.must_span || problem.spans(limits.least)) {
     choose_spanning_kinds();
     return;
   }
@@ -72,7 +72,7 @@ Counts Starts::operator()(Index walk, Random& random) const {
 }
 
 Counts Starts::best_of_all_kinds(Random& random) const {
-  const auto objective = problem_.sparse_objective(exchange::Accuracy::kSearch, monitor_);
+  const auto objective = problem_.sparse_objective(Accuracy::kSearch, monitor_);
   Counts best;
   double least_loss = kInfinity;
   for (const Kind kind : kinds_) {

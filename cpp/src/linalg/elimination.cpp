@@ -97,8 +97,9 @@ int cheapest_tail(const std::vector<int>& columns, const std::vector<int>& lengt
 
 }  // namespace
 
-Elimination::Elimination(Index n_vertices, EdgeList ends, int forced_tail)
+Elimination::Elimination(Index n_vertices, EdgeList ends, const std::function<void()>& poll, int forced_tail)
     : n(static_cast<int>(n_vertices)), position(minimum_degree_positions(n, ends)) {
+  poll();
   std::vector<int> lengths(n, 0);
   const std::vector<int> tree = walk_fill(pattern_of(position, ends), n, [&](int, int j) { ++lengths[j]; });
 
@@ -122,11 +123,13 @@ Elimination::Elimination(Index n_vertices, EdgeList ends, int forced_tail)
   if (n_slots > std::numeric_limits<int>::max())
     throw std::length_error("the Cholesky factor of the graph has over 2^31 entries");
 
+  poll();
   column_start.assign(n_sparse + 1, 0);
   for (int j = 0; j < n_sparse; ++j) column_start[j + 1] = column_start[j] + lengths[columns[j]];
   row_of.resize(column_start.back());
   std::vector<int> next = column_start;
   parent = walk_fill(pattern_of(position, ends), n_sparse, [&](int i, int j) { row_of[next[j]++] = i; });
+  poll();
   index_rows();
   locate_edges(ends);
 }

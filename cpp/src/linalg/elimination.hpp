@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -16,9 +17,9 @@ using EdgeList = std::span<const std::array<Index, 2>>;
 /// Vertices are renumbered by `position`. The first `n_sparse` columns of the factor are stored
 /// sparsely. The others, the tail, fill in so much that dense kernels are faster on them.
 struct Elimination {
-  /// Self-loops and parallel edges are allowed.
+  /// Self-loops and parallel edges are allowed. `poll` is called between the steps, and may end them by throwing.
   /// `forced_tail`, unless negative, overrides the size that the cost model gives the tail.
-  Elimination(Index n_vertices, EdgeList ends, int forced_tail = -1);
+  Elimination(Index n_vertices, EdgeList ends, const std::function<void()>& poll = [] {}, int forced_tail = -1);
 
   /// An edge by the positions of its ends, column <= row, and its slot if the column is sparse.
   struct Edge {

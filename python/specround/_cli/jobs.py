@@ -14,6 +14,7 @@ from .._files.candidates import is_npy, read_runs
 from .._files.graphs import read_edges, to_graph
 from .._files.source import Source
 from .._files.table import Table
+from .._problems.objectives import OBJECTIVES, PAIR_OBJECTIVES
 from .model import Model, expand, take_as_given
 from .report import Answer
 
@@ -46,8 +47,8 @@ def experiment(source: Source, options: Namespace) -> Answer:
 
 def edges(source: Source, options: Namespace) -> Answer:
     """Choose edges within a budget."""
-    if (options.objective == "pair_resistance") != bool(options.pair):
-        raise ValueError("--objective pair_resistance and --pair U V go together")
+    if OBJECTIVES[options.objective].takes_pairs != bool(options.pair):
+        raise ValueError(f"--objective {' or '.join(PAIR_OBJECTIVES)} and --pair U V go together")
     graph, table = _read_graph(source, options)
     pairs = _pairs(graph, options.pair)
     design = sr.select_edges(

@@ -6,6 +6,7 @@ import argparse
 
 from .. import __version__
 from .._problems.criteria import CRITERIA
+from .._problems.objectives import OBJECTIVES, PAIR_OBJECTIVES
 from . import jobs
 from .model import MODELS
 
@@ -55,10 +56,16 @@ def _add_experiment_flags(command: argparse.ArgumentParser) -> None:
 
 def _add_edges_flags(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    objectives = ["algebraic_connectivity", "total_resistance", "pair_resistance", "spanning_trees"]
+    objectives = list(OBJECTIVES)
     add("-b", "--budget", type=float, required=True, help="the number of edges to add, or the most they may cost")
     add("--objective", type=_identifier, choices=objectives, default=objectives[0], help="(default: %(default)s)")
-    add("--pair", nargs=2, action="append", metavar=("U", "V"), help="for pair_resistance; may be repeated")
+    add(
+        "--pair",
+        nargs=2,
+        action="append",
+        metavar=("U", "V"),
+        help=f"for {' or '.join(PAIR_OBJECTIVES)}; may be repeated",
+    )
     _add_graph_flags(command)
 
 

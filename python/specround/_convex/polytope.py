@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -130,11 +129,6 @@ class Polytope:
             x, multipliers = self._simplex.maximise(scores)
             multipliers = self.rows.admissible(multipliers[: len(self.rows)])
         return LinearOptimum(x, self.bound(scores, multipliers), multipliers)
-
-    @property
-    def hint(self) -> Callable[[Floats], Floats] | None:
-        """How the core's convex solver finds a good point within the rows, if there are any."""
-        return (lambda gains: self.maximise(gains).x) if len(self.rows) else None
 
     def contradiction(self) -> Contradiction | None:
         """Rows that provably leave the polytope empty, if there are any."""

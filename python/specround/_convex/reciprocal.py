@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from .._base.arguments import Floats
 from .._base.run import Run
-from .._core.convex import fill
 from .polytope import Polytope
+
+Allocator = Callable[[Floats, Floats], tuple[Floats, float]]
 
 #: Rows are widened by this share of their range, so that the polytope has an interior.
 _MARGIN = 1e-10
@@ -25,14 +28,26 @@ _RIDGE = 1e-12
 _DENSE = 0.05
 
 
-def apportion(shares: Floats, polytope: Polytope) -> tuple[Floats, Floats | None]:
+def allocator(polytope: Polytope) -> Allocator | None:
+    """How the core's first-order method sees the rows, if there are any: it apportions shares and bounds scores."""
+    if len(polytope.rows) == 0:
+        return None
+    # The same set, without the range that the budget rules out: an edge far too dear would spoil the rows' scaling.
+    affordable = polytope.budget / np.maximum(polytope.costs, polytope.budget) if polytope.budget else 1.0
+    narrow = Polytope(polytope.upper * affordable, polytope.costs, polytope.budget, polytope.rows, polytope.run)
+
+    def allocate(shares: Floats, scores: Floats) -> tuple[Floats, float]:
+        additions, multipliers = _apportion(shares, narrow)
+        return additions, polytope.bound(scores, multipliers)
+
+    return allocate
+
+
+def _apportion(shares: Floats, polytope: Polytope) -> tuple[Floats, Floats]:
     """Minimises ``sum(shares**2 / x)`` over a polytope that is not empty. Returns `x` and the rows' multipliers.
 
-    The shares are positive wherever `upper` is. Without rows, `x` is ``shares / sqrt(costs)``, scaled and capped.
+    The shares are positive wherever `upper` is.
     """
-    if len(polytope.rows) == 0:
-        roots = np.sqrt(np.where(polytope.costs > 0, polytope.costs, 1.0))
-        return fill(polytope, shares / roots), None
     free, rows = np.flatnonzero(polytope.upper), polytope.all_rows
     matrix = sparse.csr_array(rows.matrix)[:, free]
     least, most = matrix.minimum(0) @ polytope.upper[free], matrix.maximum(0) @ polytope.upper[free]

@@ -1,10 +1,11 @@
-"""The statement of an edge selection problem, and the proofs that it has no answer."""
+"""The statement of an edge selection problem, the check of an answer, and the proofs that there is none."""
 
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,16 +16,20 @@ from .._base.arguments import Floats, Integers, Mask, as_choice, as_number
 from .._base.constraints import LinearRows, as_rows
 from .._base.errors import InfeasibleError, SearchError
 from .._base.graph import Graph, label_rows
-from .._base.graph_inputs import as_graph, payable_costs, self_loops, to_core
+from .._base.graph_inputs import as_graph, payable_costs, self_loops
 from .._base.run import Run
-from .._convex import Polytope
 from .._core import BUDGET_TOLERANCE
 from .._core import edges as kernel
-from .._core.convex import in_whole_items
+from .objectives import OBJECTIVES, PAIR_OBJECTIVES, Objective
 from .steiner import cheapest_forest
 
 # An error message lists at most this many components, and as many vertices of each.
 _MOST_NAMED = 5
+# A value is checked by dense algebra on up to so many vertices, where that takes a few milliseconds. Up to this
+# condition number the check itself errs by far less than the disagreement that it allows.
+_MOST_CHECKED_NODES = 200
+_WORST_CONDITION = 1e8
+_DISAGREEMENT = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,27 +40,12 @@ class EdgeSelection:
     """
 
     graph: Graph
-    objective: str
+    objective: Objective
     pairs: Integers
     free: Mask
     costs: Floats
     budget: float
     rows: LinearRows
-    model: kernel.Problem
-
-    @property
-    def maximises(self) -> bool:
-        """Whether a higher value is better."""
-        return self.objective in ("algebraic_connectivity", "spanning_trees")
-
-    def value_of(self, merit: float) -> float:
-        """The value with this merit, or the reverse. Merit is the value if higher is better, else its reciprocal."""
-        return merit if self.maximises else 1 / merit if merit else math.inf
-
-    def value_at(self, x: Floats | Mask, run: Run) -> float:
-        """The objective at any shares, fixed edges included. A stop does not end it, but Ctrl-C does."""
-        with run.control() as control:
-            return self.model.value(x, control)
 
     def cost(self, z: Integers | Mask) -> float:
         """The cost of the chosen edges."""
@@ -65,14 +55,29 @@ class EdgeSelection:
         """Whether a cost is within the budget."""
         return cost <= self.budget * (1 + BUDGET_TOLERANCE)
 
-    def in_whole_edges(self) -> EdgeSelection:
-        """The problem without what whole edges cannot use, which tightens the relaxation."""
-        upper, budget = in_whole_items(Polytope(self.free.astype(float), self.costs, self.budget))
-        return replace(self, free=upper > 0, budget=budget)
+    def certify(self, z: Integers, value: float) -> None:
+        """Raises unless `z` is affordable, joins what it must and, where that is cheap to check, has this value."""
+        graph, (u, v) = self.graph, self.pairs.T
+        labels = _components(graph, z > 0)
+        if not self.affords(self.cost(z)) or (labels[u] != labels[v] if len(u) else labels).any():
+            raise SearchError("the search ended on edges that pass the budget or do not connect")
+        if graph.n_nodes > _MOST_CHECKED_NODES:
+            return
+        weights = np.where(self_loops(graph), 0.0, graph.weights * z)
+        unit = float(weights.max())
+        scaled = Graph(graph.edges, weights=weights / unit, nodes=range(graph.n_nodes))
+        spectrum, vectors = (part[..., labels.max() + 1 :] for part in np.linalg.eigh(scaled.laplacian().toarray()))
+        if spectrum[-1] > _WORST_CONDITION * spectrum[0]:
+            return
+        plain = float(self.objective.formula(spectrum, vectors[u] - vectors[v]))
+        plain = plain * unit if self.objective.maximises else plain / unit
+        if not math.isclose(value, plain, rel_tol=_DISAGREEMENT, abs_tol=sys.float_info.min):
+            raise ArithmeticError(f"the search gave the value {value!r} for edges whose value is {plain!r}")
 
     def skeleton(self, run: Run) -> Integers:
         """Edges within the budget that join what must be joined, or an error that names the least budget."""
-        z = self.model.cheapest_skeleton()
+        with run.control() as control:
+            z = kernel.cheapest_skeleton(self, control)
         if self.affords(self.cost(z)):
             return z
         least = enough = self.cost(z)
@@ -98,7 +103,7 @@ def as_edge_selection(graph: Any, budget: Any, *, objective: Any, pairs: Any, co
     """Checks the arguments, and that all the edges together join what must be joined."""
     graph = as_graph(graph)
     budget = as_number("budget", budget, finite=False)
-    objective = as_choice("objective", objective, kernel.Objective.__members__)
+    objective = OBJECTIVES[as_choice("objective", objective, OBJECTIVES)]
     ends = _as_pairs(pairs, objective, graph)
     rows = as_rows(constraints, graph.n_edges)
     if graph.n_nodes < 2:
@@ -108,11 +113,11 @@ def as_edge_selection(graph: Any, budget: Any, *, objective: Any, pairs: Any, co
     # An edge without weight can serve only the constraints.
     free = ~graph.fixed & ~self_loops(graph) & ((graph.weights > 0) | (len(rows) > 0))
     costs = payable_costs(graph)
-    model = kernel.Problem(to_core(graph), kernel.Objective.__members__[objective], ends.tolist())
-    return EdgeSelection(graph, objective, ends, free, costs, min(budget, math.fsum(costs[free])), rows, model)
+    free &= (costs == 0) | (budget > 0)
+    return EdgeSelection(graph, objective, ends, free, costs, min(budget, math.fsum(costs[free])), rows)
 
 
-def components(graph: Graph, chosen: Any = True) -> Integers:
+def _components(graph: Graph, chosen: Any = True) -> Integers:
     """For each vertex, the number of its component under the chosen edges that conduct."""
     u, v = graph.edges[(graph.weights > 0) & chosen].T.astype(np.int32)
     links = scipy.sparse.coo_array((np.ones(len(u)), (u, v)), shape=(graph.n_nodes,) * 2)
@@ -120,16 +125,17 @@ def components(graph: Graph, chosen: Any = True) -> Integers:
     return labels
 
 
-def _as_pairs(pairs: Any, objective: str, graph: Graph) -> Integers:
+def _as_pairs(pairs: Any, objective: Objective, graph: Graph) -> Integers:
     """The positions of the pairs' vertices. A vertex paired with itself adds nothing, and is left out."""
-    if objective != "pair_resistance":
+    if not objective.takes_pairs:
         if pairs is not None:
-            raise ValueError(f"pairs must be None unless objective is 'pair_resistance', got objective {objective!r}")
+            allowed = " or ".join(map(repr, PAIR_OBJECTIVES))
+            raise ValueError(f"pairs must be None unless objective is {allowed}, got objective {objective.name!r}")
         return np.empty((0, 2), dtype=np.intp)
     if pairs is None:
-        raise ValueError("pairs must be a list of pairs of vertices for 'pair_resistance', but none were given")
+        raise ValueError(f"pairs must be a list of pairs of vertices for {objective.name!r}, but none were given")
     if not isinstance(pairs, Iterable):
-        raise TypeError(f"pairs must be a list of pairs of vertices for 'pair_resistance', got {pairs!r}")
+        raise TypeError(f"pairs must be a list of pairs of vertices for {objective.name!r}, got {pairs!r}")
     position = {label: index for index, label in enumerate(graph.nodes)}
     ends = []
     for index, pair in enumerate(label_rows(pairs)):
@@ -147,7 +153,7 @@ def _as_pairs(pairs: Any, objective: str, graph: Graph) -> Integers:
 
 
 def _require_connection(graph: Graph, pairs: Integers) -> None:
-    labels = components(graph)
+    labels = _components(graph)
     for u, v in pairs[labels[pairs[:, 0]] != labels[pairs[:, 1]]]:
         raise InfeasibleError(
             f"no budget joins {graph.nodes[u]!r} and {graph.nodes[v]!r}: they lie in different components, "

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from .._base.errors import InfeasibleError, SearchError
 from .._base.results import Design, make_design
 from .._base.run import Progress, Run, Seed
+from .._convex import Polytope
+from .._convex.reciprocal import allocator
 from .._core import edges as kernel
-from .._problems.edges import as_edge_selection
-from ..relax._edges import relax_edges
-
-# The share of a time limit that a relaxation with constraints may take.
-_RELAXATION_SHARE = 0.4
+from .._core.convex import in_whole_items
+from .._problems.edges import EdgeSelection, as_edge_selection
+from ..relax._polytope import additions
 
 #: Tests set this to reach the dense or the sparse back end on any graph.
 _DENSE: bool | None = None
@@ -82,20 +84,18 @@ def select_edges(
     """
     with Run(rng, time_limit, progress, effort) as run:
         problem = as_edge_selection(graph, budget, objective=objective, pairs=pairs, constraints=constraints)
-        skeleton = problem.skeleton(run)
-        problem = problem.in_whole_edges()
-        relaxed = None  # Under a budget alone, the core relaxes.
-        if len(problem.rows):
-            with run.share(_RELAXATION_SHARE):
-                relaxation = relax_edges(problem, *kernel.plan_relaxation(run.effort), run)
-            relaxed = relaxation.x, relaxation.bound
-        with run.control() as control:
-            found = kernel.select(
-                problem.model, problem.budget, problem.rows, relaxed, skeleton, run.effort, _DENSE, control
-            )
-        if found is None or not problem.affords(problem.cost(found[0])):
+        polytope = _whole_additions(problem, run) if len(problem.rows) else None  # The core knows a budget by itself.
+        allocate = allocator(polytope) if polytope else None
+
+        def select(skeleton: ArrayLike) -> Any:
+            with run.control() as control:
+                return kernel.select(problem, polytope, allocate, skeleton, run.effort, _DENSE, control)
+
+        found = select(()) or select(problem.skeleton(run))
+        if found is None:
             raise SearchError("no connected answer was found within the budget: the weights may be too far apart")
         z, value, bound, is_exhaustive, x, was_cut_short = found
+        problem.certify(z, value)
 
     violations = problem.rows.violations(z)
     if violations and is_exhaustive:
@@ -109,7 +109,13 @@ def select_edges(
         value=value,
         x=x,
         bound=bound,
-        maximise=problem.maximises,
+        maximise=problem.objective.maximises,
         violations=violations,
         stopped=run.stopped or was_cut_short,
     )
+
+
+def _whole_additions(problem: EdgeSelection, run: Run) -> Polytope:
+    """What may be added, less what whole edges cannot use, which tightens the relaxation."""
+    upper, budget = in_whole_items(Polytope(problem.free.astype(float), problem.costs, problem.budget))
+    return additions(problem.graph.fixed, upper, problem.costs, budget, problem.rows, run)

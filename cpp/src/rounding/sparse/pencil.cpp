@@ -20,10 +20,10 @@ std::vector<Index> conducting_edges(const Graph& graph, const Vector& x) {
   return edges;
 }
 
-Elimination eliminate(const Graph& graph, Indices edges) {
+Elimination eliminate(const Graph& graph, Indices edges, Monitor& monitor) {
   std::vector<std::array<Index, 2>> ends;
   for (const Index e : edges) ends.push_back(graph.edges[e]);
-  return {graph.n_nodes, ends};
+  return {graph.n_nodes, ends, [&monitor] { monitor.should_stop(); }};
 }
 
 ShiftedLaplacian laplacian(const Vector& weights) {
@@ -38,7 +38,7 @@ Pencil::Pencil(const Graph& graph, const Vector& x, Monitor& monitor)
       edges_(conducting_edges(graph, x)),
       weights_(Vector::NullaryExpr(std::ssize(edges_), [&](Index k) { return graph.weight(edges_[k]); })),
       x_(x(edges_)),
-      elimination_(eliminate(graph, edges_)),
+      elimination_(eliminate(graph, edges_, monitor)),
       factor_(elimination_) {
   // Only ratios of the weights matter, and their squares must not overflow.
   if (!edges_.empty()) weights_ /= std::sqrt(weights_.maxCoeff()) * std::sqrt(weights_.minCoeff());

@@ -1,18 +1,25 @@
+// The loss is the sum of the effective resistances between the pairs.
+//
 // The sum is tr(C L^+), where C is the Laplacian of the pairs. They are edges of the pattern that carry no conductance,
 // so one selected inversion in the direction C gives their resistances and the slopes, however many there are.
 #include <vector>
 
-#include "exchange/sparse/objective.hpp"
+#include "edges/objectives/table.hpp"
+#include "items/edges.hpp"
+#include "linalg/dense.hpp"
 #include "support/disjoint_sets.hpp"
 
-namespace specround::exchange {
+namespace specround::edges {
 namespace {
 
-class PairResistance final : public SparseObjective {
+class PairResistance final : public exchange::SparseObjective {
  public:
-  PairResistance(const Elimination& pattern, Index n_edges)
-      : pattern_(pattern), n_edges_(n_edges), factor_(pattern), direction_(pattern.edges.size(), 1.0) {
-    std::fill_n(direction_.begin(), n_edges, 0.0);
+  explicit PairResistance(const SparseSetting& setting)
+      : pattern_(setting.pattern),
+        n_edges_(setting.n_edges),
+        factor_(pattern_),
+        direction_(pattern_.edges.size(), 1.0) {
+    std::fill_n(direction_.begin(), n_edges_, 0.0);
   }
 
   double evaluate(std::span<const double> conductances) override {
@@ -30,7 +37,7 @@ class PairResistance final : public SparseObjective {
   }
 
   // No current crosses an edge between two components.
-  bool linearise(Random& /*random*/, Linearisation& out) override {
+  bool linearise(Random& /*random*/, exchange::Linearisation& out) override {
     out = {g_.edges.head(n_edges_), is_inside_.select(gcg_.edges, 0.0).head(n_edges_), trace_};
     return true;
   }
@@ -71,10 +78,21 @@ class PairResistance final : public SparseObjective {
   double trace_ = 0;
 };
 
-}  // namespace
-
-std::unique_ptr<SparseObjective> pair_resistance(const Elimination& pattern, Index n_edges) {
-  return std::make_unique<PairResistance>(pattern, n_edges);
+objectives::Shared dense_pair_resistance(Index n_nodes, const Pairs& pairs) {
+  const Graph demands{.n_nodes = n_nodes, .edges = pairs};
+  return objectives::trace(semidefinite_root(Edges(demands).gram(Vector::Ones(demands.n_edges()))));
 }
 
-}  // namespace specround::exchange
+}  // namespace
+
+Definition pair_resistance() {
+  return {
+      .is_maximised = false,
+      .must_span = false,
+      .is_smooth = true,
+      .sparse = make_sparse<PairResistance>,
+      .dense = dense_pair_resistance,
+  };
+}
+
+}  // namespace specround::edges

@@ -1,13 +1,17 @@
+// The loss is n tr(L^+).
+//
 // With G the grounded inverse and h = G 1, centring G gives tr(L^+) = tr(G) - 1^T h / n, and for an edge
 // |L^+ b|^2 = b^T G^2 b - (h^T b)^2 / n. G^2 comes from a factorisation on dual numbers, in the direction I.
-#include "exchange/sparse/objective.hpp"
+#include <cmath>
 
-namespace specround::exchange {
+#include "edges/objectives/table.hpp"
+
+namespace specround::edges {
 namespace {
 
-class TotalResistance final : public SparseObjective {
+class TotalResistance final : public exchange::SparseObjective {
  public:
-  explicit TotalResistance(const Elimination& pattern) : pattern_(pattern), factor_(pattern) {}
+  explicit TotalResistance(const SparseSetting& setting) : pattern_(setting.pattern), factor_(pattern_) {}
 
   double evaluate(std::span<const double> conductances) override {
     factor_.factor({conductances}, {.diagonal = 1});
@@ -34,7 +38,7 @@ class TotalResistance final : public SparseObjective {
     return pattern_.n * (factor_.selected_inverse().vertices.sum() - h.mean());
   }
 
-  bool linearise(Random& /*random*/, Linearisation& out) override {
+  bool linearise(Random& /*random*/, exchange::Linearisation& out) override {
     out = {g_.edges, g_squared_.edges - drops_.cwiseAbs2(), trace_};
     return true;
   }
@@ -55,8 +59,17 @@ class TotalResistance final : public SparseObjective {
 
 }  // namespace
 
-std::unique_ptr<SparseObjective> total_resistance(const Elimination& pattern) {
-  return std::make_unique<TotalResistance>(pattern);
+Definition total_resistance() {
+  return {
+      .is_maximised = false,
+      .must_span = true,
+      .is_smooth = true,
+      .sparse = make_sparse<TotalResistance>,
+      .dense =
+          [](Index n, const Pairs& /*pairs*/) {
+            return objectives::trace(std::sqrt(static_cast<double>(n)) * centring_root(n));
+          },
+  };
 }
 
-}  // namespace specround::exchange
+}  // namespace specround::edges

@@ -1,13 +1,15 @@
+// The loss is 1 / lambda_2.
+//
 // lambda_2 is raised through Lau and Zhou's barrier tr((L - l I)^-1) on the vectors that sum to zero, with l a little
 // below lambda_2. L - l I is as sparse as L, and has one negative eigenvalue, -l, just when l < lambda_2.
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include "exchange/sparse/objective.hpp"
+#include "edges/objectives/table.hpp"
 #include "linalg/block_lanczos.hpp"
 
-namespace specround::exchange {
+namespace specround::edges {
 namespace {
 
 /// The barrier stands below lambda_2 by a share of it that is drawn for each list. A wide gap keeps the next
@@ -32,10 +34,14 @@ constexpr int kMostShifts = 12;
 constexpr Index kWholeSpace = 16;
 constexpr Index kBlock = 4;
 
-class AlgebraicConnectivity final : public SparseObjective {
+class AlgebraicConnectivity final : public exchange::SparseObjective {
  public:
-  AlgebraicConnectivity(const Elimination& pattern, Accuracy accuracy, double goal, Monitor& monitor)
-      : n_(pattern.n), accuracy_(accuracy), goal_(goal), monitor_(monitor), factor_(pattern) {}
+  explicit AlgebraicConnectivity(const SparseSetting& setting)
+      : n_(setting.pattern.n),
+        accuracy_(setting.accuracy),
+        goal_(setting.goal),
+        monitor_(setting.monitor),
+        factor_(setting.pattern) {}
 
   double evaluate(std::span<const double> conductances) override {
     if (gives_up()) return kInfinity;
@@ -51,7 +57,7 @@ class AlgebraicConnectivity final : public SparseObjective {
     return 1 / lambda_;
   }
 
-  bool linearise(Random& random, Linearisation& out) override {
+  bool linearise(Random& random, exchange::Linearisation& out) override {
     const double widest = std::clamp(kGapPerShortfall * (1 - (lambda_ * goal_)), kLeastWidestGap, kWidestGap);
     const double shift = lambda_ * (1 - (widest * std::pow(kGapRange, -random.uniform())));
     factor_.factor({conductances_, -shift}, {.diagonal = 1});
@@ -124,9 +130,14 @@ class AlgebraicConnectivity final : public SparseObjective {
 
 }  // namespace
 
-std::unique_ptr<SparseObjective> algebraic_connectivity(const Elimination& pattern, Accuracy accuracy, double goal,
-                                                        Monitor& monitor) {
-  return std::make_unique<AlgebraicConnectivity>(pattern, accuracy, goal, monitor);
+Definition algebraic_connectivity() {
+  return {
+      .is_maximised = true,
+      .must_span = true,
+      .is_smooth = false,
+      .sparse = make_sparse<AlgebraicConnectivity>,
+      .dense = [](Index n, const Pairs& /*pairs*/) { return objectives::least_eigenvalue(centring_root(n)); },
+  };
 }
 
-}  // namespace specround::exchange
+}  // namespace specround::edges
