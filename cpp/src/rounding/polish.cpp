@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <exception>
 #include <limits>
 #include <utility>
 
@@ -21,6 +22,8 @@ constexpr double kClearance = 1e-10;
 constexpr double kLeastAngle = 1e-5;
 // The multiply-adds that one walk may spend on pricing, which decides how many lists it opens.
 constexpr double kWalkWork = 2e9;
+
+struct Abandoned : std::exception {};
 
 exchange::WalkOptions dense_lists(Index rank, const RoundingTask& task) {
   const double list_work = static_cast<double>(rank * rank) * static_cast<double>(task.x.size() + (4 * rank));
@@ -77,13 +80,22 @@ Climber::Climber(exchange::Backend& backend, const RoundingTask& task, Counts ke
 }
 
 exchange::Solution Climber::climb(const Counts& start, double budget, double enough) {
+  return climb(start, budget, enough, task_.monitor);
+}
+
+exchange::Solution Climber::climb(const Counts& start, double budget, double enough, Monitor& monitor) {
   limits_.budget = budget - task_.cost(limits_.least);
   options_.goal = 1 / enough;
   if (limits_.budget < 0) return {};
-  return exchange::improve(backend_, limits_, start, options_, task_.random, task_.monitor);
+  return exchange::improve(backend_, limits_, start, options_, task_.random, monitor);
 }
 
 void Climber::cut_cost(Counts& z, double goal, double largest_cut, Index max_climbs) {
+  // A walk trims its start to the budget even after a stop. Here z is an answer already, so a stop abandons the walk.
+  Monitor impatient({.threads = task_.monitor.threads(), .on_progress = [this](const Progress& /*progress*/) {
+                       if (task_.monitor.should_stop()) throw Abandoned();
+                       return false;
+                     }});
   double share = std::min(kFirstCut, largest_cut);
   const double least_share = std::min(kLeastCut, share);
   for (Index n_climbs = 0; n_climbs < max_climbs && !task_.monitor.should_stop(); ++n_climbs) {
@@ -91,7 +103,12 @@ void Climber::cut_cost(Counts& z, double goal, double largest_cut, Index max_cli
     task_.monitor.report({.stage = "polish", .value = cost});
     const double least_cut = std::max(cheapest_removal(task_, z), least_share * cost);
     const double cut = std::max(share * cost, least_cut);
-    exchange::Solution found = climb(z, cost - cut, goal);
+    exchange::Solution found;
+    try {
+      found = climb(z, cost - cut, goal, impatient);
+    } catch (const Abandoned&) {
+      return;
+    }
     if (found.reaches(1 / goal) && task_.cost(found.counts) < cost) {
       z = std::move(found.counts);
     } else if (cut > least_cut) {

@@ -21,6 +21,8 @@ class Climber {
   void cut_cost(Counts& z, double goal, double largest_cut, Index max_climbs);
 
  private:
+  exchange::Solution climb(const Counts& start, double budget, double enough, Monitor& monitor);
+
   exchange::Backend& backend_;
   const RoundingTask& task_;
   exchange::Limits limits_;
