@@ -5,7 +5,9 @@
 #include <stdexcept>
 
 #include "fixtures.hpp"
+#include "items/rows.hpp"
 #include "rounding/pipeline.hpp"
+#include "rounding/sampler.hpp"
 
 namespace specround {
 namespace {
@@ -30,6 +32,32 @@ TEST_CASE("rows of deficient rank are rounded on their range") {
   const Rounding rounding = round_vectors({.data = rows.data(), .rows = 4, .cols = 2}, std::vector(4, 0.5));
   CHECK(rounding.lower >= 1);
   CHECK(rounding.lower == doctest::Approx(rounding.upper));
+}
+
+TEST_CASE("the sampler scores each draw in the basis that the spectrum has now") {
+  const Index n = 3, m = 200;
+  const double alpha = 4;
+  for (const Index max_pending : {0, 3}) {
+    Random random(1);
+    const Matrix vectors = gaussian(n, m, random) / 10;
+    const Rows rows({vectors.data(), m, n});
+    const Vector x = Vector::Constant(m, 0.5), norms = vectors.colwise().squaredNorm();
+    Counts chosen(m);
+    Spectrum spectrum(Matrix::Zero(n, n), Matrix::Identity(n, n), alpha, max_pending);
+    Sampler sampler(rows, spectrum, chosen, x, norms, m + (4 * alpha), 8, random);
+    Index n_moves = 0;
+    for (int step = 0; step < 2000; ++step) {
+      const Index sign = step % 2 == 0 ? 1 : -1;
+      const std::optional<Choice> choice = sign > 0 ? sampler.addition() : sampler.removal();
+      if (!choice) continue;
+      REQUIRE(choice->y.isApprox(product(spectrum.map(), vectors.col(choice->item))));
+      chosen[choice->item] += sign;
+      spectrum.update(choice->y, sign);
+      spectrum.place_barrier();
+      ++n_moves;
+    }
+    CHECK(n_moves > 200);
+  }
 }
 
 TEST_CASE("bad arguments throw") {

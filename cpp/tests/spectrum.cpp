@@ -40,6 +40,14 @@ TEST_CASE("a rank-one update gives orthogonal eigenvectors, also for repeated an
   }
 }
 
+TEST_CASE("eigenvectors stay orthogonal where large terms of the secular equation cancel beside two close poles") {
+  for (const double gap : {1e-2, 1e-4, 1e-6, 1e-7, 1e-8}) {
+    const Vector d{{1.0, 2 - gap, 2 + gap, 10.0 / 3}}, y{{2.0, gap, gap, 2.0}};
+    const Matrix vectors = rank_one_eigenpairs(d, y, 1).vectors;
+    CHECK(product(vectors, vectors, Op::kTransposed).isIdentity(1e-14));
+  }
+}
+
 TEST_CASE("both forms of update follow a fresh decomposition") {
   const Index n = 20;
   const double alpha = 45;

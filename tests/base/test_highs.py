@@ -81,3 +81,10 @@ def test_with_too_many_terminals_for_that_the_bound_still_holds(seed, monkeypatc
     assert joins(forest)
     assert costs[forest].sum() == pytest.approx(least, rel=1e-6, abs=20)
     assert least / 2.001 <= bound <= least
+
+
+def test_moats_prove_the_cost_of_a_star(monkeypatch):
+    monkeypatch.setattr(steiner, "_MOST_WORK", 0)
+    monkeypatch.setattr(steiner, "_MOST_FLOWS", 0)
+    edges, pairs = np.array([[0, 1], [0, 2], [0, 3]]), np.array([[1, 2], [2, 3]])
+    assert steiner.cheapest_forest(4, edges, np.ones(3), pairs, Run()) == (None, 3)

@@ -4,10 +4,12 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint
 
 import specround as sr
 from network_cases import KINDS, complete_graph, random_graph, random_requirements
 from network_peers import crossing, relax_with_cvxpy
+from specround._core import ROW_TOLERANCE
 from specround._problems.network import state_problem, violated_cuts
 
 SPANNING = [kind for kind in KINDS if kind != "pair paths"]
@@ -56,3 +58,12 @@ def test_separation_finds_a_violated_cut_just_when_there_is_one(seed):
     rows, multipliers = np.array([crossing(graph, side) for side in sides]).reshape(-1, 20), rng.normal(size=len(sides))
     np.testing.assert_array_equal(cuts.matrix(graph.edges).toarray(), rows)
     np.testing.assert_allclose(cuts.prices(graph.edges, multipliers), multipliers @ rows, atol=1e-12)
+
+
+def test_a_tight_bound_covers_a_network_that_holds_its_row_only_to_the_tolerance():
+    angles = np.arange(7) * 2 * np.pi / 7
+    graph = complete_graph(np.column_stack([np.cos(angles), np.sin(angles)]))
+    ring = np.sort(graph.costs)[:7].sum()
+    row = LinearConstraint(graph.costs, lb=ring * (1 + ROW_TOLERANCE / 2))
+    for constraints in (None, row):
+        assert ring * (1 - 1e-8) <= sr.relax.network(graph, connectivity=2, constraints=constraints).bound <= ring

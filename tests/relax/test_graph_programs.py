@@ -107,3 +107,11 @@ def test_nothing_is_bought_when_the_base_is_enough():
     solution = minimise_cost([kernel.dominance(CENTRING)], GROUNDED.graph(ENDS, fixed=True))
     assert (solution.is_stalled, solution.bound) == (False, 0)
     assert solution.value < 1e-8
+
+
+def test_the_bound_covers_the_points_within_the_leeway():
+    pieces, degrees = [kernel.dominance(0.1 * CENTRING)], np.abs(INCIDENCE).T
+    widened = minimise_cost(pieces, PLAIN, LinearRows(degrees, 2.99))
+    assert (
+        0.99 * widened.value < minimise_cost(pieces, PLAIN, LinearRows(degrees, 3, leeway=0.01)).bound <= widened.value
+    )

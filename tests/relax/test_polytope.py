@@ -67,3 +67,8 @@ def test_a_contradiction_says_when_the_budget_takes_part():
 def test_rounding_error_is_no_contradiction():
     rows = LinearRows([[1, 0], [0, 1], [1, 1]], [0.1, 0.2, -np.inf], [np.inf, np.inf, 0.3])
     assert Polytope(np.ones(2), rows=rows).contradiction() is None
+
+
+def test_a_bound_covers_the_points_within_the_leeway():
+    polytope = Polytope(np.ones(3), rows=LinearRows([[1, 1, 0], [0, 0, 1]], [0, 0.5], [1, 1], leeway=[0.25, 0.125]))
+    assert polytope.maximise(np.array([2.0, 1.0, -1.0])).bound >= 2 + 0.25 - (0.5 - 0.125)
