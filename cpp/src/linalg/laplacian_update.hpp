@@ -19,15 +19,17 @@ class LaplacianUpdate {
   explicit LaplacianUpdate(const Matrix& inverse) : inverse_(inverse) {}
 
   void clear() { rank_ = 0; }
-  /// Returns the pivot of the term.
-  double append(Index u, Index v, double change) {
+  /// Returns the pivot of the term. For up to four terms in a row, this unrolls to straight code.
+  [[gnu::always_inline]] double append(Index u, Index v, double change) {
     const int i = rank_++;
     Term& term = terms_[i];
     term.u = u;
     term.v = v;
+#pragma GCC unroll 4
     for (int j = 0; j <= i; ++j) {
       const Term& other = terms_[j];
       double product = (inverse_(other.u, u) - inverse_(other.v, u)) - (inverse_(other.u, v) - inverse_(other.v, v));
+#pragma GCC unroll 4
       for (int k = 0; k < j; ++k) product -= term.products[k] * (terms_[k].weight * other.products[k]);
       term.products[j] = product;
     }

@@ -234,8 +234,7 @@ def _topped_up(problem: NetworkProblem, x: Floats) -> Floats:
 
 
 def _require_limits(problem: NetworkProblem, x: Floats, tol: float) -> None:
-    rows = LinearRows(problem.rows.matrix, problem.rows.lower, problem.rows.upper)
     if (problem.degrees(x) > problem.max_degree + tol * np.maximum(problem.max_degree, 1)).any() or (
-        rows.excess(x) > tol
+        problem.rows.excess(x) > tol
     ).any():
         raise SearchError(f"the relaxation ended before it had a point within {problem.limit_names}")
