@@ -16,17 +16,25 @@ int main() {
   }
   const sr::Rounding rounding = sr::round_graph(graph, std::vector(graph.n_edges(), 0.3));
   const sr::Sparsifier sparse = sr::sparsify(graph, {.n_edges = 30, .effort = 0});
-  const sr::EdgeSelection edges = sr::select_edges(graph, /*budget=*/40, {.effort = 0}).value();
+  const sr::EdgeOptions resistance{.objective = sr::EdgeObjective::kTotalResistance, .effort = 0};
+  const sr::EdgeSelection edges = sr::select_edges(graph, /*budget=*/40, resistance).value();
   const sr::Network ring = sr::design_network(graph, {.connectivity = 2}, {.effort = 0.1}, {.seed = 1});
 
-  // A straight line is best fitted from its two ends.
-  const std::vector<double> rows = {1, -1, 1, 0, 1, 1};
-  const sr::ExperimentDesign design = sr::design_experiment({.candidates = {rows.data(), 3, 2}, .budget = 2}).value();
+  // Nine runs for a cubic, from 101 settings between -1 and 1.
+  std::vector<double> rows;
+  for (int step = -50; step <= 50; ++step) {
+    const double t = step / 50.0;
+    rows.insert(rows.end(), {1, t, t * t, t * t * t});
+  }
+  const sr::Experiment cubic{.candidates = {rows.data(), 101, 4}, .budget = 9, .criterion = sr::Criterion::kA};
+  const sr::ExperimentDesign design = sr::design_experiment(cubic, {.effort = 0}).value();
 
+  std::cout.precision(10);
   std::cout << "rounding: least eigenvalue " << rounding.lower << "\nsparsifier: error " << sparse.error
-            << "\nedges: lambda_2 " << edges.value << "\nnetwork: cost " << ring.cost << "\ndesign: D " << design.value
-            << '\n';
-  const bool holds = rounding.lower >= 1 - 1e-9 && sparse.error < 1 && edges.value > 0 && ring.cost >= 22 &&
-                     design.z == sr::Counts{1, 0, 1};
+            << "\nnetwork: cost " << ring.cost << "\nedges: total resistance " << edges.value << ", bound " << edges.bound
+            << "\nexperiment: A " << design.value << ", bound " << design.bound << '\n';
+  const auto is_near = [](double value, double bound) { return bound <= value && bound > 0.8 * value; };
+  const bool holds = rounding.lower >= 1 - 1e-9 && sparse.error < 1 && ring.cost >= 22 &&
+                     is_near(edges.value, edges.bound) && is_near(design.value, design.bound);
   return holds ? 0 : 1;
 }

@@ -20,6 +20,9 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+# So many numbers fit in any machine.
+_SURE_TO_FIT = 10**7
+
 
 def as_floats(name: str, values: Any) -> Floats:
     """A C-contiguous array of doubles, of any shape, which may hold NaN."""
@@ -32,7 +35,8 @@ def as_floats(name: str, values: Any) -> Floats:
         array = np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} must be a rectangular array of numbers, but its rows differ in length") from None
-    require_memory(8.0 * array.size, f"{name}, of shape {array.shape},")
+    if array.size > _SURE_TO_FIT:
+        require_memory(8.0 * array.size, f"{name}, of shape {array.shape},")
     if array.dtype == object:
         for index, entry in np.ndenumerate(array):
             if not _is_real(entry):
