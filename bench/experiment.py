@@ -5,6 +5,7 @@ peers     Our time beside the best peer's on each row. pyDOE3 is run here, on th
           only its quickest, as the others take minutes. The R packages are not run. Every time marked
           "recorded" is `peer_cpu_seconds` from targets.csv, taken on a loaded machine and good to a factor of two.
 quick     `effort=0` on the two largest pools.
+blocks    A pool repeated for each of 30 blocks, with and without an equality for the size of each.
 scaling   Large pools, each in a new process. Memory is the peak of that process, input and imports included.
 starts    The search at `effort=0.1` from one kind of start alone, as the mean excess over the target for three seeds.
           The spectral, nearest and sampled starts round the relaxation. The greedy and random ones do not, though all
@@ -16,8 +17,11 @@ from _common import in_new_process, load_pool, main, peak_memory, print_table, r
 import functools
 
 import numpy as np
+import scipy.sparse
+from scipy.optimize import LinearConstraint
 
 import specround as sr
+from experiment_pools import main_effects, response_surface
 from instances import quadratic_model
 from specround._base.run import Run
 from specround._core.experiment import Start
@@ -117,6 +121,25 @@ def scaling(arguments):
     print_table(header, ((name, *in_new_process(solve_large, n_rows)) for name, n_rows in pools))
 
 
+def blocks(arguments):
+    def line(name, rows, sizes, criterion):
+        member = scipy.sparse.csr_array(np.repeat(np.eye(len(sizes)), len(rows), axis=1))
+        X = np.c_[member.T.toarray(), np.tile(rows, (len(sizes), 1))]
+        (_, free), (design, held) = (
+            timed(sr.design_experiment, X, sum(sizes), criterion=criterion, constraints=constraints, rng=0)
+            for constraints in (None, LinearConstraint(member, sizes, sizes))
+        )
+        return name, len(X), criterion, design.efficiency, free, held, held / free
+
+    pools = [
+        ("main effects 3^3 4^3", main_effects(3, 3, 3, 4, 4, 4)[:, 1:], [4] * 30),
+        ("quadratic 3^4", response_surface(3, 3, 3, 3)[:, 1:], [3, 4, 5] * 10),
+        ("Gaussian, 12 columns", np.random.default_rng(0).normal(size=(1000, 12)), [4] * 30),
+    ]
+    header = ["pool", "rows", "criterion", "efficiency", "seconds without", "seconds with", "ratio"]
+    print_table(header, (line(*case, criterion) for case in pools for criterion in "DA"))
+
+
 def starts(arguments):
     def line(label, row, X, keywords):
         keywords = keywords | {"fixed": None, "prior": None, "constraints": None}
@@ -134,4 +157,4 @@ def starts(arguments):
 
 
 if __name__ == "__main__":
-    main(__doc__, {"targets": targets, "peers": peers, "quick": quick, "scaling": scaling, "starts": starts})
+    main(__doc__, {section.__name__: section for section in (targets, peers, quick, blocks, scaling, starts)})

@@ -31,8 +31,8 @@ int main() {
 
   std::cout.precision(10);
   std::cout << "rounding: least eigenvalue " << rounding.lower << "\nsparsifier: error " << sparse.error
-            << "\nnetwork: cost " << ring.cost << "\nedges: total resistance " << edges.value << ", bound " << edges.bound
-            << "\nexperiment: A " << design.value << ", bound " << design.bound << '\n';
+            << "\nnetwork: cost " << ring.cost << "\nedges: total resistance " << edges.value << ", bound "
+            << edges.bound << "\nexperiment: A " << design.value << ", bound " << design.bound << '\n';
   const auto is_near = [](double value, double bound) { return bound <= value && bound > 0.8 * value; };
   const bool holds = rounding.lower >= 1 - 1e-9 && sparse.error < 1 && ring.cost >= 22 &&
                      is_near(edges.value, edges.bound) && is_near(design.value, design.bound);

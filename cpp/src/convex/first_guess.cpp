@@ -114,6 +114,7 @@ List most_fractional(const Vector& x, const Vector& upper, Index count) {
 
 Guess first_guess(Program& program, const Hint& hint, Index size) {
   const auto& [upper, costs, budget] = program.knapsack;
+  if (program.monitor().should_stop()) return {program.centre(), {}};
   const Matrix matrix = program.matrix(program.centre());
   const Vector gains = program.gains(matrix);
   if (group_tied_items(program, gains)) return {program.centre(), {}};

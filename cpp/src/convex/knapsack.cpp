@@ -4,13 +4,12 @@
 #include <cmath>
 #include <numeric>
 
-#include "items/ranking.hpp"
 #include "support/constraints.hpp"
+#include "support/random.hpp"
 
 namespace specround::convex {
 namespace {
 
-constexpr Index kFirstRanked = 256;
 constexpr int kMostFillSteps = 30;
 // Whole numbers up to here are exact in floating point, and so are their sums.
 constexpr double kLargestWhole = 1e12;
@@ -31,23 +30,35 @@ struct Greedy {
   bool is_full = false;  ///< Whether the last one taken does not.
 };
 
-// Takes the paid items of positive score, best ratio first, until one does not fit whole.
+// Takes the paid items of positive score, best ratio first, until one does not fit whole. Halving the list about its
+// median finds that one without a sort. Ties are scattered, as in `largest`.
 Greedy take_greedily(const Knapsack& knapsack, const Vector& scores, const Vector& sizes, double capacity) {
-  const auto is_wanted = scores.array() > 0 && knapsack.costs.array() > 0 && knapsack.upper.array() > 0;
-  const Vector ratios = is_wanted.select(scores.cwiseQuotient(knapsack.costs), -kInfinity);
-  for (Index count = kFirstRanked;; count *= 8) {
-    Greedy greedy{.taken = largest(ratios, count), .left = capacity};
-    for (Index k = 0; k < std::ssize(greedy.taken); ++k) {
-      const double size = sizes[greedy.taken[k]] * knapsack.upper[greedy.taken[k]];
-      if (size > greedy.left) {
-        greedy.taken.resize(k + 1);
-        greedy.is_full = true;
-        return greedy;
-      }
-      greedy.left -= size;
-    }
-    if (std::ssize(greedy.taken) < count) return greedy;
+  const auto& [upper, costs, budget] = knapsack;
+  std::vector<std::pair<double, Index>> offers;
+  for (Index i = 0; i < scores.size(); ++i) {
+    if (scores[i] > 0 && costs[i] > 0 && upper[i] > 0) offers.emplace_back(scores[i] / costs[i], i);
   }
+  const auto is_better = [](const auto& a, const auto& b) {
+    return a.first != b.first ? a.first > b.first : Random::mix(a.second) > Random::mix(b.second);
+  };
+  Greedy greedy{.left = capacity};
+  auto first = offers.begin();
+  for (auto last = offers.end(); first != last;) {
+    const auto middle = first + ((last - first) / 2);
+    std::nth_element(first, middle, last, is_better);
+    double size = 0;
+    for (auto offer = first; offer <= middle; ++offer) size += sizes[offer->second] * upper[offer->second];
+    if (size > greedy.left) {
+      last = middle;
+    } else {
+      greedy.left -= size;
+      first = middle + 1;
+    }
+  }
+  greedy.is_full = first != offers.end();
+  for (auto offer = offers.begin(); offer != first + (greedy.is_full ? 1 : 0); ++offer)
+    greedy.taken.push_back(offer->second);
+  return greedy;
 }
 
 // The sum of upper_i max(a scores_i - b costs_i, 0), rounded up.
@@ -77,7 +88,7 @@ Vector Knapsack::pack(const Vector& scores) const {
   Vector x = (costs.array() == 0 && scores.array() > 0).select(upper, 0);
   const auto [taken, left, is_full] = take_greedily(*this, scores, costs, budget);
   for (const Index i : taken) x[i] = upper[i];
-  if (is_full) x[taken.back()] = left / costs[taken.back()];
+  if (is_full) x[taken.back()] = std::min(left / costs[taken.back()], upper[taken.back()]);
   return x;
 }
 

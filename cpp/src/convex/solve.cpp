@@ -45,8 +45,9 @@ class Solver {
       best_.status = Status::kStalled;
     }
     best_.multipliers.conservativeResizeLike(Vector::Zero(program_.rows.size()));
-    if (gains_.size() > 0 && !program_.minimises_cost && best_.status != Status::kInfeasible) best_.make_sparse(gains_);
-    return best_;  // NOLINT(cppcoreguidelines-slicing)
+    const bool has_time = !program_.monitor().stopped();
+    if (has_time && gains_.size() > 0 && !program_.minimises_cost && !best_.is_refuted()) best_.make_sparse(gains_);
+    return best_;
   }
 
  private:

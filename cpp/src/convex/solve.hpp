@@ -33,7 +33,7 @@ struct Relaxation {
   Vector multipliers;
 };
 
-/// Uses no random numbers.
+/// The result does not depend on the monitor's seed.
 Relaxation solve(Statement statement, const Options& options, Monitor& monitor);
 
 }  // namespace specround::convex

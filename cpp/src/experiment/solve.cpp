@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "experiment/bounds.hpp"
-#include "experiment/design.hpp"
 #include "experiment/plan.hpp"
+#include "experiment/search.hpp"
 #include "support/checks.hpp"
 
 namespace specround {
@@ -38,12 +38,12 @@ std::optional<Outcome> solve(const Model& model, const exchange::Additions& addi
   convex::Relaxation relaxation = relax(model, additions, plan, part);
   double bound = std::max(relaxation.bound, bound_by_count(model, whole));
   // Under the worst variance this finds a row that no design can do without, whose variance is one over its count.
-  if (model.probes_pool()) bound = std::max(bound, bound_by_every_run(model, whole, monitor));
+  if (model.probes_pool() && !monitor.stopped()) bound = std::max(bound, bound_by_every_run(model, whole, monitor));
 
   monitor.report({.stage = "improve", .bound = bound});
   if (options.x.empty()) options.x = {relaxation.x.data(), relaxation.x.data() + relaxation.x.size()};
   if (bound < kInfinity) options.goal = std::max(options.goal, bound * (1 + kClosedGap));
-  std::optional<ExperimentDesign> found = design(model, options, kinds, monitor);
+  std::optional<ExperimentDesign> found = search(model, options, kinds, monitor);
   if (!found) return std::nullopt;
 
   auto& [z, value, meets_constraints, is_exhaustive, proved] = *found;

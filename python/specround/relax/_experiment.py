@@ -41,7 +41,7 @@ def experiment(
     tol : float
         The solver ends once ``value <= (1 + tol) * bound``. Rounding limits it to about 1e-8.
     rng, time_limit, progress
-        As for every solver. The method uses no random numbers.
+        As for every solver. The answer does not depend on `rng`.
 
     Returns
     -------

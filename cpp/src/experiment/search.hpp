@@ -9,7 +9,7 @@
 namespace specround::experiment {
 
 /// The search of `solve`, from `options.x`. The model has full rank, and the bound is left at 0.
-std::optional<ExperimentDesign> design(const Model& model, const ExperimentOptions& options,
+std::optional<ExperimentDesign> search(const Model& model, const ExperimentOptions& options,
                                        std::span<const StartKind> kinds, Monitor& monitor);
 
 }  // namespace specround::experiment

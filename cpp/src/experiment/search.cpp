@@ -1,4 +1,4 @@
-#include "experiment/design.hpp"
+#include "experiment/search.hpp"
 
 #include <algorithm>
 #include <array>
@@ -60,8 +60,8 @@ class Designer {
     if (!is_enumerated) {
       set_.rebase(tempered_base(kWalkingVariance));
       if (kinds.empty()) kinds = is_tempered() ? std::span<const StartKind>(kStartsForFewRuns) : kUsualStarts;
-      search(kinds, options_.effort);
-      if (best_.counts.empty() || best_.violation > 0) search(std::array{StartKind::kCheapest}, 0);
+      walk_from(kinds, options_.effort);
+      if (best_.counts.empty() || best_.violation > 0) walk_from(std::array{StartKind::kCheapest}, 0);
       if (model_.has_exact_prices() && !best_.counts.empty() && !monitor_.should_stop()) descend();
     }
     if (best_.counts.empty()) return std::nullopt;
@@ -88,7 +88,7 @@ class Designer {
     return optimum.has_value();
   }
 
-  void search(std::span<const StartKind> kinds, double effort) {
+  void walk_from(std::span<const StartKind> kinds, double effort) {
     Vector x = set_.restrict(x_);
     if (set_.limits().linear.size() == 0) x = spread_over_budget(x, set_.limits());
     const Counts given = options_.start.empty() ? Counts{} : set_.adopt(options_.start);
@@ -132,7 +132,7 @@ class Designer {
 
 }  // namespace
 
-std::optional<ExperimentDesign> design(const Model& model, const ExperimentOptions& options,
+std::optional<ExperimentDesign> search(const Model& model, const ExperimentOptions& options,
                                        std::span<const StartKind> kinds, Monitor& monitor) {
   return Designer(model, options, monitor).run(kinds);
 }
