@@ -23,8 +23,7 @@ constexpr double kLeastLoadShare = 1e-6;
 
 LoadIteration::LoadIteration(const Problem& problem, Monitor& monitor)
     : problem_(problem),
-      monitor_(monitor),
-      factor_(problem.pattern),
+      factor_(problem.pattern, polling(monitor)),
       eigenvalue_(problem.sparse_objective(Accuracy::kSearch, monitor)),
       random_(monitor.seed()),
       loads_(Matrix::NullaryExpr(problem.graph.n_nodes, first_width(problem.graph.n_nodes),
@@ -34,7 +33,6 @@ LoadIteration::LoadIteration(const Problem& problem, Monitor& monitor)
 
 Vector LoadIteration::step(ConstVectorRef x) {
   const Graph& graph = problem_.graph;
-  monitor_.should_stop();
   factor_.factor({problem_.conductances(x)});
   for (int k = n_steps_ % 2 == 0 ? long_step_ : 1; k > 0; --k) smooth(loads_);
   if (++n_steps_ % kRefreshPeriod == 0) refresh();
@@ -53,7 +51,6 @@ Vector LoadIteration::step(ConstVectorRef x) {
 
 /// block <- L^+ block, scaled to norm 1.
 void LoadIteration::smooth(Matrix& block) const {
-  monitor_.should_stop();
   factor_.solve(block);
   block.rowwise() -= block.colwise().mean().eval();
   block.normalize();

@@ -36,7 +36,6 @@ class LoadIteration {
   void refresh();
 
   const Problem& problem_;
-  Monitor& monitor_;  ///< Polled between solves for the sake of Ctrl-C; a stop does not end a step.
   LaplacianFactor factor_;
   std::unique_ptr<exchange::SparseObjective> eigenvalue_;
   Random random_;

@@ -22,6 +22,8 @@ constexpr double kTightening = 49;
 constexpr double kLeastTolerance = 1e-6;
 constexpr double kQuickSteps = 25;
 constexpr double kStepsPerEffort = 175;
+/// The share of a time limit that it may take.
+constexpr double kRelaxationShare = 0.4;
 /// The search ends this near to the bound: at no effort, and otherwise, where only rounding error is left.
 constexpr double kQuickGap = 5e-3;
 constexpr double kClosedGap = 5e-10;
@@ -133,7 +135,8 @@ void plan_starts(Plan& plan, const Problem& problem, const exchange::Limits& lim
 
 RelaxationOptions plan_relaxation(double effort) {
   return {.tolerance = std::max(kQuickTolerance / (1 + (kTightening * effort)), kLeastTolerance),
-          .max_steps = kQuickSteps + (kStepsPerEffort * effort)};
+          .max_steps = kQuickSteps + (kStepsPerEffort * effort),
+          .time_share = kRelaxationShare};
 }
 
 double plan_goal(double least_loss, double effort) { return least_loss / (1 - (effort > 0 ? kClosedGap : kQuickGap)); }

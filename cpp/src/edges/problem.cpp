@@ -64,7 +64,7 @@ Problem::Problem(const Graph& given, EdgeObjective goal, Pairs terminals, Monito
       graph(in_units(given, unit)),
       pairs(checked_pairs(std::move(terminals), graph.n_nodes, objective.must_span)),
       adjacency(graph),
-      pattern(graph.n_nodes, joined(graph.edges, pairs), [&monitor] { monitor.should_stop(); }) {}
+      pattern(graph.n_nodes, joined(graph.edges, pairs), polling(monitor)) {}
 
 bool Problem::suits_dense() const {
   const auto [least, greatest] = weight_range(graph);
@@ -110,14 +110,21 @@ std::vector<double> Problem::conductances(ConstVectorRef x) const {
   return result;
 }
 
+// The edges in use are ordered anew, for they often fill in far less than the whole graph.
 double Problem::loss(ConstVectorRef x, Monitor& monitor) const {
-  return sparse_objective(Accuracy::kFull, monitor)->value(conductances(x));
+  Pairs ends;
+  std::vector<double> weights;
+  for (const Index e : support_of(x)) {
+    ends.push_back(graph.edges[e]);
+    weights.push_back(x[e] * graph.weight(e));
+  }
+  const Elimination used(graph.n_nodes, joined(std::move(ends), pairs), polling(monitor));
+  return objective.sparse({used, std::ssize(weights), Accuracy::kFull, 0, monitor})->value(weights);
 }
 
 double Problem::loss(ConstVectorRef x, Vector& slopes, Monitor& monitor) const {
   const auto smooth = sparse_objective(Accuracy::kFull, monitor);
   const double result = smooth->evaluate(conductances(x));
-  monitor.should_stop();
   exchange::Linearisation at;
   Random unused(0);
   require(result < kInfinity && smooth->linearise(unused, at), "x must connect the graph");

@@ -78,16 +78,6 @@ convex::Relaxation by_interior_point(const Problem& problem, const FeasibleSet& 
   return found;
 }
 
-convex::Relaxation by_first_order(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options,
-                                  Monitor& monitor) {
-  convex::Relaxation found = reweight(problem, set, options, monitor);
-  if (set.region.rows.size() > 0 && strays(set.region, found.x)) {
-    found.x = set.hint(found.x);  // Rows too thin for an allocation still have their corners.
-    found.value = merit_of(problem, found.x, monitor);
-  }
-  return found;
-}
-
 }  // namespace
 
 Progress relaxing(const Problem& problem, double value, double bound) {
@@ -98,7 +88,9 @@ Progress relaxing(const Problem& problem, double value, double bound) {
 
 convex::Relaxation relax(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options,
                          Monitor& monitor) {
+  Monitor share(monitor.share(options.time_share));
   monitor.report({.stage = "relax"});
+  share.report({.stage = "relax"});
   const Vector& upper = set.region.knapsack.upper;
   if (allows_everything(set.region)) {  // No objective is the worse for another edge.
     const double merit = merit_of(problem, upper, monitor);
@@ -106,14 +98,19 @@ convex::Relaxation relax(const Problem& problem, const FeasibleSet& set, const R
   }
   convex::Relaxation best{.bound = kInfinity};
   if (suits_interior_point(problem, upper, options.tolerance)) {
-    best = by_interior_point(problem, set, options.tolerance, monitor);
+    best = by_interior_point(problem, set, options.tolerance, share);
   }
   if (best.value == 0 || !is_within(best, options.tolerance)) {
-    convex::Relaxation other = by_first_order(problem, set, options, monitor);
+    convex::Relaxation other = reweight(problem, set, options, share, monitor);
+    if (set.region.rows.size() > 0 && strays(set.region, other.x)) {
+      other.x = set.hint(other.x);  // Rows too thin for an allocation still have their corners.
+      other.value = merit_of(problem, other.x, monitor);
+    }
     best.bound = other.bound = std::min(best.bound, other.bound);
     if (other.value >= best.value) best = std::move(other);
   }
   best.bound = std::max(best.bound, best.value);
+  if (share.stopped()) best.status = convex::Status::kStopped;
   return best;
 }
 

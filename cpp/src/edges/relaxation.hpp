@@ -9,12 +9,13 @@
 namespace specround::edges {
 
 struct RelaxationOptions {
-  double tolerance = 0;  ///< It ends once the value is within this share of the bound, or when it stalls,
-  double max_steps = 0;  ///< or after so many first-order steps. One on a nearly dense factor counts as several.
+  double tolerance = 0;   ///< It ends once the value is within this share of the bound, or when it stalls,
+  double max_steps = 0;   ///< or after so many first-order steps. One on a nearly dense factor counts as several.
+  double time_share = 1;  ///< It also ends, as `kStopped`, after this share of the time that is left.
 };
 
 /// The edges that may be added connect, with the fixed ones, what they must. The bound is proved however early it ends.
-/// The value has about eight digits, and is 0 if a stop came before there was one.
+/// The value has about eight digits. If a stop came before there was either, they are 0 and infinite.
 convex::Relaxation relax(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options,
                          Monitor& monitor);
 

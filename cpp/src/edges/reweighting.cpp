@@ -33,10 +33,14 @@ constexpr double kLeastSteps = 3;
 
 class Reweighting {
  public:
-  Reweighting(const Problem& problem, const FeasibleSet& set, Monitor& monitor)
-      : problem_(problem), free_(set.region.knapsack.upper), allocate_(set.allocate), monitor_(monitor) {
+  Reweighting(const Problem& problem, const FeasibleSet& set, Monitor& share, Monitor& call)
+      : problem_(problem),
+        free_(set.region.knapsack.upper),
+        allocate_(set.allocate),
+        monitor_(share),
+        impatient_(until_overdue(call)) {
     best_ = previous_ = y_ = allocate_(free_, Vector::Zero(free_.size())).additions;
-    if (!problem.objective.is_smooth) loads_.emplace(problem, monitor);
+    if (!problem.objective.is_smooth) loads_.emplace(problem, impatient_);
   }
 
   convex::Relaxation run(const RelaxationOptions& options) {
@@ -44,7 +48,11 @@ class Reweighting {
     const double max_steps = std::max(options.max_steps * std::min(1.0, kWorkPerStep / step_work), kLeastSteps);
     for (Index n_steps = 1;; ++n_steps) {
       const bool is_last = static_cast<double>(n_steps) >= max_steps;
-      step(is_last || n_steps % kEigenvaluePeriod == 0);
+      try {
+        step(is_last || n_steps % kEigenvaluePeriod == 0);
+      } catch (const Abandoned&) {
+        break;
+      }
       if (is_last || gaps_.back() <= options.tolerance || (has_stalled() && !change_method())) break;
       monitor_.report(relaxing(problem_, merit_, most_));
       if (monitor_.should_stop()) break;
@@ -62,7 +70,7 @@ class Reweighting {
       scores = loads_->step(x);
       if (wants_eigenvalue) merit = 1 / loads_->loss(x);
     } else {
-      merit = 1 / problem_.loss(x, scores, monitor_);
+      merit = 1 / problem_.loss(x, scores, impatient_);
       scores *= merit;
     }
     if (merit >= merit_) {
@@ -104,6 +112,7 @@ class Reweighting {
   const Vector& free_;
   const Allocator& allocate_;
   Monitor& monitor_;
+  Monitor impatient_;  ///< For the work within a step.
   Vector fixed_ = as_weights(problem_.fixed_edges());
   std::optional<LoadIteration> loads_;  ///< For lambda_2, which has no gradient.
   Vector y_, previous_;
@@ -118,8 +127,8 @@ class Reweighting {
 }  // namespace
 
 convex::Relaxation reweight(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options,
-                            Monitor& monitor) {
-  return Reweighting(problem, set, monitor).run(options);
+                            Monitor& share, Monitor& call) {
+  return Reweighting(problem, set, share, call).run(options);
 }
 
 }  // namespace specround::edges

@@ -22,8 +22,6 @@ using exchange::Solution;
 
 /// The further walks that the best design may get.
 constexpr int kMostRepairs = 8;
-/// The share of a time limit that the relaxation may take.
-constexpr double kRelaxationShare = 0.4;
 
 exchange::Limits make_limits(const Problem& problem, double budget, const LinearConstraints& constraints) {
   const Graph& graph = problem.graph;
@@ -183,14 +181,13 @@ std::optional<Outcome> select(const Problem& problem, double budget, const EdgeO
   exchange::Limits limits = make_limits(problem, budget, options.constraints);
   if (!problem.connects(limits.most)) return std::nullopt;
   if (!set) set = within_budget(limits.knapsack());
-  Monitor part(monitor.share(kRelaxationShare));
-  const convex::Relaxation relaxation = relax(problem, *set, plan_relaxation(options.effort), part);
+  const convex::Relaxation relaxation = relax(problem, *set, plan_relaxation(options.effort), monitor);
   Vector x = as_weights(limits.least) + relaxation.x;
   const double bound = problem.to_value(1 / relaxation.bound);
 
   auto selection = Selector(problem, std::move(limits), options, x, bound, dense, monitor).run();
   if (!selection) return std::nullopt;
-  return Outcome{std::move(*selection), std::move(x), part.stopped()};
+  return Outcome{std::move(*selection), std::move(x), relaxation.status == convex::Status::kStopped};
 }
 
 }  // namespace edges

@@ -70,6 +70,7 @@ class LaplacianFactor::Factorisation {
 
   /// Adds to `work_` the conductances from k onwards that earlier sparse columns leave behind.
   void gather_fill(int k) {
+    out_.poll_at(k);
     const int* rows = pattern_.row_of.data();
     const Scalar* shares = shares_.data();
     Scalar* work = work_.data();

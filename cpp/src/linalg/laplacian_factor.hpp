@@ -1,7 +1,9 @@
 // Sparse L D L^T factorisation of a shifted graph Laplacian, with solves and selected inversion.
 #pragma once
 
+#include <functional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "linalg/dense_tail.hpp"
@@ -36,8 +38,11 @@ struct SelectedInverse {
 /// quadratic forms of G C G then come at the price of those of G.
 class LaplacianFactor {
  public:
-  /// `elimination` must outlive the factor; several factors may share it.
-  explicit LaplacianFactor(const Elimination& elimination) : pattern_(&elimination) {}
+  /// `elimination` must outlive the factor; several factors may share it. `poll` is called now and then on a large
+  /// graph, though not within the dense tail. If it throws, the factor must be made again.
+  explicit LaplacianFactor(
+      const Elimination& elimination, std::function<void()> poll = [] {})
+      : pattern_(&elimination), poll_(std::move(poll)) {}
 
   void factor(const ShiftedLaplacian& matrix);
   void factor(const ShiftedLaplacian& matrix, const ShiftedLaplacian& direction);
@@ -80,7 +85,13 @@ class LaplacianFactor {
   class Inversion;
   class Substitution;
 
+  void poll_at(int column) const {
+    constexpr int kPeriod = 256;
+    if (column % kPeriod == kPeriod - 1) poll_();
+  }
+
   const Elimination* pattern_;
+  std::function<void()> poll_;
   Columns value_;
   Columns slope_;
   Vector pivots_;

@@ -131,6 +131,7 @@ void LaplacianFactor::solve(MatrixRef loads) const {
     Matrix x = substitution.block(loads.cols() - first);
     const Index count = std::min(x.rows(), loads.cols() - first);
     for (int v = 0; v < pattern.n; ++v) {
+      poll_at(v);
       for (Index k = 0; k < count; ++k) x(k, pattern.position[v]) = loads(v, first + k);
     }
     substitution.solve(x);

@@ -69,6 +69,7 @@ class LaplacianFactor::Inversion {
 
   /// With R(k, .) in `work_`, adds its terms to the sums over i of every column that has row k.
   void pass_down(int k) {
+    factor_.poll_at(k);
     const int* rows = pattern_.row_of.data();
     const Scalar* shares = shares_.data();
     const Scalar* work = work_.data();

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <exception>
 #include <limits>
 #include <utility>
 
 #include "exchange/dense_backend.hpp"
 #include "items/span.hpp"
 #include "objectives/objective.hpp"
+#include "support/abandon.hpp"
 
 namespace specround {
 namespace {
@@ -22,8 +22,6 @@ constexpr double kClearance = 1e-10;
 constexpr double kLeastAngle = 1e-5;
 // The multiply-adds that one walk may spend on pricing, which decides how many lists it opens.
 constexpr double kWalkWork = 2e9;
-
-struct Abandoned : std::exception {};
 
 exchange::WalkOptions dense_lists(Index rank, const RoundingTask& task) {
   const double list_work = static_cast<double>(rank * rank) * static_cast<double>(task.x.size() + (4 * rank));
@@ -92,10 +90,7 @@ exchange::Solution Climber::climb(const Counts& start, double budget, double eno
 
 void Climber::cut_cost(Counts& z, double goal, double largest_cut, Index max_climbs) {
   // A walk trims its start to the budget even after a stop. Here z is an answer already, so a stop abandons the walk.
-  Monitor impatient({.threads = task_.monitor.threads(), .on_progress = [this](const Progress& /*progress*/) {
-                       if (task_.monitor.should_stop()) throw Abandoned();
-                       return false;
-                     }});
+  Monitor impatient(until_overdue(task_.monitor));
   double share = std::min(kFirstCut, largest_cut);
   const double least_share = std::min(kLeastCut, share);
   for (Index n_climbs = 0; n_climbs < max_climbs && !task_.monitor.should_stop(); ++n_climbs) {

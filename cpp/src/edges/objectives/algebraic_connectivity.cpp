@@ -41,7 +41,7 @@ class AlgebraicConnectivity final : public exchange::SparseObjective {
         accuracy_(setting.accuracy),
         goal_(setting.goal),
         monitor_(setting.monitor),
-        factor_(setting.pattern) {}
+        factor_(setting.make_factor()) {}
 
   double evaluate(std::span<const double> conductances) override {
     if (gives_up()) return kInfinity;

@@ -17,7 +17,7 @@ class PairResistance final : public exchange::SparseObjective {
   explicit PairResistance(const SparseSetting& setting)
       : pattern_(setting.pattern),
         n_edges_(setting.n_edges),
-        factor_(pattern_),
+        factor_(setting.make_factor()),
         direction_(pattern_.edges.size(), 1.0) {
     std::fill_n(direction_.begin(), n_edges_, 0.0);
   }

@@ -10,7 +10,7 @@ namespace {
 
 class SpanningTrees final : public exchange::SparseObjective {
  public:
-  explicit SpanningTrees(const SparseSetting& setting) : factor_(setting.pattern), rank_(setting.pattern.n - 1) {}
+  explicit SpanningTrees(const SparseSetting& setting) : factor_(setting.make_factor()), rank_(setting.pattern.n - 1) {}
 
   double evaluate(std::span<const double> conductances) override {
     factor_.factor({conductances});

@@ -9,6 +9,7 @@
 #include "exchange/sparse/objective.hpp"
 #include "objectives/objective.hpp"
 #include "specround/edges.hpp"
+#include "support/abandon.hpp"
 
 namespace specround::edges {
 
@@ -31,6 +32,8 @@ struct SparseSetting {
   Accuracy accuracy;
   double goal;       ///< The least loss that can be hoped for, or 0.
   Monitor& monitor;  ///< After a stop, a search gets an infinite loss in place of one that it cannot wait for.
+
+  [[nodiscard]] LaplacianFactor make_factor() const { return LaplacianFactor(pattern, polling(monitor)); }
 };
 
 struct Definition {

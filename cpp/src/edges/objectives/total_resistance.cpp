@@ -11,7 +11,7 @@ namespace {
 
 class TotalResistance final : public exchange::SparseObjective {
  public:
-  explicit TotalResistance(const SparseSetting& setting) : pattern_(setting.pattern), factor_(pattern_) {}
+  explicit TotalResistance(const SparseSetting& setting) : pattern_(setting.pattern), factor_(setting.make_factor()) {}
 
   double evaluate(std::span<const double> conductances) override {
     factor_.factor({conductances}, {.diagonal = 1});

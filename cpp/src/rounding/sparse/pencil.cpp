@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "support/abandon.hpp"
 #include "support/disjoint_sets.hpp"
 
 namespace specround {
@@ -23,7 +24,7 @@ std::vector<Index> conducting_edges(const Graph& graph, const Vector& x) {
 Elimination eliminate(const Graph& graph, Indices edges, Monitor& monitor) {
   std::vector<std::array<Index, 2>> ends;
   for (const Index e : edges) ends.push_back(graph.edges[e]);
-  return {graph.n_nodes, ends, [&monitor] { monitor.should_stop(); }};
+  return {graph.n_nodes, ends, polling(monitor)};
 }
 
 ShiftedLaplacian laplacian(const Vector& weights) {
@@ -39,7 +40,7 @@ Pencil::Pencil(const Graph& graph, const Vector& x, Monitor& monitor)
       weights_(Vector::NullaryExpr(std::ssize(edges_), [&](Index k) { return graph.weight(edges_[k]); })),
       x_(x(edges_)),
       elimination_(eliminate(graph, edges_, monitor)),
-      factor_(elimination_) {
+      factor_(elimination_, polling(monitor)) {
   // Only ratios of the weights matter, and their squares must not overflow.
   if (!edges_.empty()) weights_ /= std::sqrt(weights_.maxCoeff()) * std::sqrt(weights_.minCoeff());
   DisjointSets components(graph.n_nodes);
