@@ -3,7 +3,9 @@
 #include <doctest/doctest.h>
 
 #include <stdexcept>
+#include <thread>
 
+#include "edges/relaxation.hpp"
 #include "fixtures.hpp"
 
 namespace specround {
@@ -23,6 +25,20 @@ TEST_CASE("a selection carries the bound of the relaxation") {
   CHECK(selection.bound >= 4);
   CHECK(selection.bound == doctest::Approx(4).epsilon(0.01));
   CHECK(selection.value < selection.bound);
+}
+
+TEST_CASE("an overdue stop abandons the first step of a large relaxation") {
+  Graph ring{.n_nodes = 1000};
+  for (Index v = 0; v < ring.n_nodes; ++v) ring.edges.push_back({v, (v + 1) % ring.n_nodes});
+  const Vector ones = Vector::Ones(ring.n_edges());
+  Monitor monitor({.time_limit = 0});
+  while (!monitor.is_overdue()) std::this_thread::yield();
+  for (const EdgeObjective objective : {EdgeObjective::kAlgebraicConnectivity, EdgeObjective::kTotalResistance}) {
+    const edges::Problem problem(ring, objective, {}, monitor);
+    const convex::Relaxation found = edges::relax(problem, edges::within_budget({ones, ones, 500}), {}, monitor);
+    CHECK(found.bound == kInfinity);
+    CHECK(found.x.isApprox(ones / 2));
+  }
 }
 
 TEST_CASE("a pair is joined by its edge and by paths of two") {
