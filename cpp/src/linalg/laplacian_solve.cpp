@@ -44,15 +44,23 @@ SPECROUND_VECTORISED void scatter(const Reach& reach, const double* shares, cons
 SPECROUND_VECTORISED void gather(const Reach& reach, const double* shares, const double* from, double* to,
                                  Index stride) {
   for (Index c = std::ssize(reach.columns) - 1; c >= 0; --c) {
-    Lanes sum{};
-    const int begin = reach.column_start[reach.columns[c]];
-    for (int q = reach.column_start[reach.columns[c] + 1] - 1; q >= begin; --q) {
+    // Two sums take the slots in turn, so that a multiply-add need not wait for the one before.
+    Lanes first{}, second{};
+    const auto add = [&](Lanes& sum, int q) {
       const double* source = from + reach.rows[q] * stride;
       const double share = shares[q];
 #pragma omp simd
       for (Index lane = 0; lane < kLanes; ++lane) sum[lane] += share * source[lane];
+    };
+    const int begin = reach.column_start[reach.columns[c]];
+    int q = reach.column_start[reach.columns[c] + 1] - 1;
+    for (; q > begin; q -= 2) {
+      add(first, q);
+      add(second, q - 1);
     }
-    for (Index lane = 0; lane < kLanes; ++lane) to[c * stride + lane] += sum[lane];
+    if (q == begin) add(first, q);
+#pragma omp simd
+    for (Index lane = 0; lane < kLanes; ++lane) to[c * stride + lane] += first[lane] + second[lane];
   }
 }
 
