@@ -81,7 +81,9 @@ TEST_CASE("each requirement judges a move as it judges the network that results"
       const bool accepted = std::isfinite(piece->estimate(move)) && std::isfinite(piece->refine(move));
       REQUIRE(accepted == piece->holds(next));
       n_refused += !accepted;
-      if (accepted && (z = next, !piece->apply(move))) REQUIRE(piece->follow(z));
+      if (!accepted) continue;
+      z = next;
+      if (!piece->apply(move)) REQUIRE(piece->follow(z));
     }
     CHECK(n_refused > 20);
   }
