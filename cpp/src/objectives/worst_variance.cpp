@@ -1,8 +1,9 @@
 // The search lowers the worst variance through a weighted mean of the variances, whose weights grow on the worst items.
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <utility>
 
+#include "items/ranking.hpp"
 #include "objectives/objective.hpp"
 
 namespace specround::objectives {
@@ -44,15 +45,7 @@ class WeightedPricer final : public exchange::Pricer {
     return {whitener, root};
   }
 
-  void watch(std::vector<Index>& list) const override {
-    std::vector<Index> worst(items_.size());
-    std::iota(worst.begin(), worst.end(), 0);
-    const auto end = worst.begin() + std::min(kWatched, items_.size());
-    std::ranges::nth_element(worst, end, std::greater{}, [this](Index item) { return variances_[item]; });
-    list.insert(list.end(), worst.begin(), end);
-    std::ranges::sort(list);
-    list.erase(std::ranges::unique(list).begin(), list.end());
-  }
+  void watch(std::vector<Index>& list) const override { list = joined(std::move(list), largest(variances_, kWatched)); }
 
   double estimate(const exchange::PriceTable& table, const Matrix& /*inverse*/, double /*opened*/,
                   double /*cutoff*/) override {
