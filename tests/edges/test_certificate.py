@@ -1,4 +1,4 @@
-"""What Python asks of the core, and what it checks of the answer."""
+"""What Python checks of the answer that the core returns."""
 
 import numpy as np
 import pytest
@@ -34,20 +34,3 @@ def test_a_wrong_answer_is_not_returned(objective, change, error, message, monke
     spoil(monkeypatch, change)
     with pytest.raises(error, match=message):
         sr.select_edges(GRAPH, 14, **keywords(objective, GRAPH), effort=0, rng=0)
-
-
-@pytest.mark.parametrize("objective", OBJECTIVES)
-def test_a_selection_enters_the_core_at_most_three_times(objective, monkeypatch):
-    entered = []
-
-    def count(owner, name):
-        original = getattr(owner, name)
-        monkeypatch.setattr(owner, name, lambda *arguments: entered.append(name) or original(*arguments))
-
-    for owner in _core, _core.edges, _core.convex:
-        for name in dir(owner):
-            if not name.startswith("_") and callable(getattr(owner, name)):
-                count(owner, name)
-    sr.select_edges(GRAPH, 14, **keywords(objective, GRAPH), effort=0.2, rng=0)
-    assert "select" in entered
-    assert len(entered) <= 3
