@@ -142,8 +142,7 @@ List choose_varied(const Program& program, const Items& of, const Vector& merits
                    const Matrix& whitener) {
   const Index longest =
       std::max(kCheapQueue * count, static_cast<Index>(kLongestQueue * static_cast<double>(merits.size())));
-  const List queue =
-      largest(merits, std::max(std::min<Index>((merits.array() > 0).count(), longest), kLeastQueue * count));
+  List queue = largest(merits, std::max(std::min<Index>((merits.array() > 0).count(), longest), kLeastQueue * count));
   const Index length = std::ssize(queue);
   if (length <= count) return queue;
   if (anchors.empty()) {

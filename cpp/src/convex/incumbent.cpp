@@ -25,7 +25,7 @@ constexpr Index kMostTight = 2000;
 // rows keep their values. The result may miss a row.
 Vector snapped(const Program& program, const Vector& x, const Vector& room) {
   const Vector& upper = program.knapsack.upper;
-  const Vector moved = (room.array() > 0).select(x, (x.array() > upper.array() / 2).select(upper, 0));
+  Vector moved = (room.array() > 0).select(x, (x.array() > upper.array() / 2).select(upper, 0));
   const List tight = support_of((program.rows.excess(x).array() > -kTight).cast<double>());
   if (tight.empty() || std::ssize(tight) > kMostTight) return moved;
   LinearRows::Sparse choice(std::ssize(tight), program.rows.size());

@@ -43,8 +43,8 @@ Path Restriction::open(double margin) {
   Restricted problem{.floor = program_.minimises_cost ? 1.0 : 0.0, .unit = working_.unit};
   state_variables(problem, margin);
   state_rows(problem);
-  std::vector<double> scalars;
-  for (const auto& [row, sign] : sides_) scalars.push_back(sign * estimate.rows[row]);
+  std::vector<double> scalars(sides_.size());
+  for (Index side = 0; const auto& [row, sign] : sides_) scalars[side++] = sign * estimate.rows[row];
   for (std::size_t p = 0; const auto& piece : program_.pieces) {
     if (const Matrix* root = piece->cone()) {
       problem.cones.push_back(*root);

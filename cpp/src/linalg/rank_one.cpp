@@ -85,7 +85,8 @@ Eigenpairs solve_secular(const Vector& d, const Vector& y) {
 }
 
 Eigenpairs add_outer_product(Vector d, Vector y) {
-  const auto [active, rotations] = deflate(d, y);
+  const auto [listed, rotations] = deflate(d, y);
+  const std::span active(listed);  // Eigen would copy a vector for each view.
   const auto [roots, active_vectors] = solve_secular(d(active), y(active));
   d(active) = roots;
   Matrix vectors = Matrix::Identity(d.size(), d.size());
