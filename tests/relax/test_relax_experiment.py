@@ -194,6 +194,28 @@ def test_rows_that_tie_at_first_by_accident_are_told_apart():
 
 
 @each_criterion
+@pytest.mark.parametrize("n_levels", [2, 3])
+@pytest.mark.parametrize("name", ["costs", "fixed"])
+def test_block_sizes_hold_where_the_optimum_is_far_from_unique(criterion, n_levels, name):
+    settings = quadratic_model(n_levels, n_levels)[:, : n_levels + 1]
+    pool, member = np.tile(settings, (2, 1)), np.repeat(np.eye(2), len(settings), axis=1)
+    rows = np.arange(len(pool))
+    keywords = {"costs": 1 + rows % 3, "max_repeats": None} if name == "costs" else {"fixed": rows < 2}
+    relaxation = sr.relax.experiment(
+        pool, 6, criterion=criterion, constraints=LinearConstraint(member, 2, 2), **keywords
+    )
+    assert_converged(relaxation)
+    assert member @ relaxation.x == pytest.approx([2, 2], rel=1e-9)
+
+
+@pytest.mark.parametrize(("criterion", "value"), [("D", 1), ("G", 0)])
+def test_rows_are_met_though_no_candidate_informs(criterion, value):
+    one_run = LinearConstraint(np.ones(3), 1, 1)
+    relaxation = sr.relax.experiment(np.zeros((3, 1)), 2, criterion=criterion, prior=1, constraints=one_run)
+    assert (relaxation.x.sum(), relaxation.value, relaxation.bound) == pytest.approx((1, value, value))
+
+
+@each_criterion
 def test_the_solution_is_sparse(criterion):
     relaxation = sr.relax.experiment(np.random.default_rng(10).normal(size=(3000, 4)), 10, criterion=criterion)
     assert np.count_nonzero(relaxation.x) < 150

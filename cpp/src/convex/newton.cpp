@@ -6,11 +6,8 @@
 namespace specround::convex {
 namespace {
 
-// Equalities may repeat each other. Made this much softer, they share their multiplier evenly, where otherwise rounding
-// would deal it out, and the prices of the items outside the working set with it.
-constexpr double kEqualitySoftness = 1e-9;
-
-// Factors a matrix that is semidefinite but for rounding, raising its diagonal by as small a share as will do.
+// Factors a matrix that is semidefinite but for rounding, raising its diagonal by as small a share as will do. Even
+// the first try raises it, because equalities may depend on each other.
 void factor_nearly_definite(const std::function<void(Matrix&)>& build, Matrix& factor) {
   for (const double shift : {1e-14, 1e-11, 1e-8, 1e-5}) {
     build(factor);
@@ -43,7 +40,7 @@ void NewtonSystem::factor(const std::function<void(Matrix&)>& add_hessian, const
   const auto build_schur = [&](Matrix& schur) {
     schur.resize(softness.size(), softness.size());
     syrk(images_, Op::kTransposed, schur);
-    schur.diagonal() += (softness.array() > 0).select(softness, kEqualitySoftness * schur.diagonal());
+    schur.diagonal() += softness;
   };
   factor_nearly_definite(build_schur, schur_);
 }

@@ -14,8 +14,8 @@ namespace {
 constexpr double kTrace = 0.02;
 // At the start, the constraints times their multipliers are worth at most this many times the cost.
 constexpr double kMostWorth = 4;
-// A row is a combination of others if it misses by this share, which is well within the tolerance of a row.
-constexpr double kImplied = 1e-11;
+// Rows are the same if they differ by this share, which is well within their tolerance.
+constexpr double kSame = 1e-11;
 
 /// The functions 1 / (p^T S^-1 p) of some probes.
 class Probed final : public Piece {
@@ -43,8 +43,8 @@ Path Restriction::open(double margin) {
   Restricted problem{.floor = program_.minimises_cost ? 1.0 : 0.0, .unit = working_.unit};
   state_variables(problem, margin);
   state_rows(problem);
-  std::vector<double> scalars(sides_.size());
-  for (Index side = 0; const auto& [row, sign] : sides_) scalars[side++] = sign * estimate.rows[row];
+  std::vector<double> scalars(problem.limits.size());
+  for (const Side& side : sides_) scalars[side.place] += side.sign * estimate.rows[side.row];
   for (std::size_t p = 0; const auto& piece : program_.pieces) {
     if (const Matrix* root = piece->cone()) {
       problem.cones.push_back(*root);
@@ -107,12 +107,12 @@ void Restriction::state_variables(Restricted& problem, double margin) {
 void Restriction::state_rows(Restricted& problem) {
   const auto& [matrix, lower, upper, leeway] = program_.rows;
   for (const Index row : working_.rows) {
-    if (lower[row] == upper[row]) sides_.emplace_back(row, 1);
+    if (lower[row] == upper[row]) sides_.push_back({row, 1});
   }
   problem.n_equalities = std::ssize(sides_);
   for (const Index row : working_.rows) {
-    if (lower[row] < upper[row] && lower[row] > -kInfinity) sides_.emplace_back(row, 1);
-    if (lower[row] < upper[row] && upper[row] < kInfinity) sides_.emplace_back(row, -1);
+    if (lower[row] < upper[row] && lower[row] > -kInfinity) sides_.push_back({row, 1});
+    if (lower[row] < upper[row] && upper[row] < kInfinity) sides_.push_back({row, -1});
   }
 
   // Each item's variable, and what a unit of that variable adds to the item. Items that are never used add nothing.
@@ -127,7 +127,7 @@ void Restriction::state_rows(Restricted& problem) {
 
   problem.sides.setZero(problem.n_variables(), std::ssize(sides_));
   problem.limits.resize(std::ssize(sides_));
-  for (Index side = 0; const auto& [row, sign] : sides_) {
+  for (Index side = 0; const auto& [row, sign, place, share] : sides_) {
     problem.limits[side] = sign * (sign > 0 ? lower[row] : upper[row]);
     for (LinearRows::Entries entry(matrix, row); entry; ++entry) {
       problem.sides(places[entry.col()], side) += sign * entry.value() * rates[entry.col()];
@@ -135,27 +135,48 @@ void Restriction::state_rows(Restricted& problem) {
     }
     ++side;
   }
-  if (problem.n_equalities > 0) drop_implied_sides(problem);
+  drop_needless_sides(problem);
 }
 
-// Block sizes that sum to the budget leave it no slack, and then the multipliers would grow without limit. So an
-// inequality goes if it is a combination of the equalities that they satisfy.
-void Restriction::drop_implied_sides(Restricted& problem) {
-  const auto equalities = problem.sides.leftCols(problem.n_equalities);
-  Matrix normal(problem.n_equalities, problem.n_equalities);
-  syrk(equalities, Op::kTransposed, normal);
-  const Matrix mixtures = solve_nearly_definite(normal, product(equalities, problem.sides, Op::kTransposed));
-  const Matrix misfits = problem.sides - product(equalities, mixtures);
-  List kept = everything(problem.n_equalities);
-  for (Index side = problem.n_equalities; side < problem.limits.size(); ++side) {
-    const Vector terms = mixtures.col(side).cwiseProduct(problem.limits.head(problem.n_equalities));
-    const bool is_constant = misfits.col(side).norm() <= kImplied * problem.sides.col(side).norm();
-    if (!is_constant || terms.sum() < problem.limits[side] - (kImplied * terms.lpNorm<1>())) kept.push_back(side);
+// Where multipliers are not unique rounding deals them out, and with them the prices of the items outside. So sides
+// that the classes make equal become one, and share its multiplier evenly. And an inequality goes if it is a
+// combination of the equalities that they satisfy, as the budget is of block sizes that sum to it.
+void Restriction::drop_needless_sides(Restricted& problem) {
+  const Matrix& sides = problem.sides;
+  const Vector& limits = problem.limits;
+  const Index n_equalities = problem.n_equalities;
+  const auto equalities = sides.leftCols(n_equalities);
+  const Matrix mixtures = solve_nearly_definite(product(equalities, equalities, Op::kTransposed),
+                                                product(equalities, sides, Op::kTransposed));
+  const Matrix misfits = sides - product(equalities, mixtures);
+  const Vector norms = sides.colwise().norm();
+  const auto is_implied = [&](Index s) {
+    const Vector terms = mixtures.col(s).cwiseProduct(limits.head(n_equalities));
+    return s >= n_equalities && misfits.col(s).norm() <= kSame * norms[s] &&
+           terms.sum() >= limits[s] - (kSame * terms.lpNorm<1>());
+  };
+  const auto are_equal = [&](Index s, Index t) {
+    return (s < n_equalities) == (t < n_equalities) && std::abs(norms[s] - norms[t]) <= kSame * norms[s] &&
+           std::abs(limits[s] - limits[t]) <= kSame * std::abs(limits[s]) &&
+           std::equal(sides.col(s).begin(), sides.col(s).end(), sides.col(t).begin(),
+                      [](double a, double b) { return std::abs(a - b) <= kSame * std::abs(a); });
+  };
+
+  List kept, n_copies;
+  std::vector<Side> needed;
+  for (Index s = 0; s < limits.size(); ++s) {
+    if (is_implied(s)) continue;
+    const Index place = std::ranges::find_if(kept, [&](Index t) { return are_equal(s, t); }) - kept.begin();
+    if (place == std::ssize(kept)) kept.push_back(s);
+    n_copies.resize(kept.size());
+    ++n_copies[place];
+    needed.push_back({sides_[s].row, sides_[s].sign, place});
   }
-  problem.sides = problem.sides(Eigen::all, kept).eval();
-  problem.limits = problem.limits(kept).eval();
-  for (std::size_t k = 0; k < kept.size(); ++k) sides_[k] = sides_[kept[k]];
-  sides_.resize(kept.size());
+  for (Side& side : needed) side.share = 1 / static_cast<double>(n_copies[side.place]);
+  sides_ = std::move(needed);
+  problem.n_equalities = std::ranges::lower_bound(kept, n_equalities) - kept.begin();
+  problem.sides = sides(Eigen::all, kept).eval();
+  problem.limits = limits(kept).eval();
 }
 
 Estimate Restriction::lift() const {
@@ -169,7 +190,10 @@ Estimate Restriction::lift() const {
   estimate.x(working_.items) = point.head(std::ssize(working_.items));
   estimate.x = estimate.x.cwiseMax(0).cwiseMin(program_.knapsack.upper);
   Index next = 0;
-  for (const auto& [row, sign] : sides_) estimate.rows[row] += sign * scalars[next++];
+  for (const auto& [row, sign, place, share] : sides_) {
+    estimate.rows[row] += sign * share * scalars[place];
+    next = std::max(next, place + 1);
+  }
   for (const Vector& before : working_.estimate.functions) {
     estimate.functions.emplace_back(scalars.segment(next, before.size()));
     next += before.size();

@@ -22,15 +22,23 @@ class Restriction {
   [[nodiscard]] Vector without_traces(const Vector& x) const;
 
  private:
+  /// One side of a working row, and the constraint of the restricted problem that stands for it.
+  struct Side {
+    Index row;
+    double sign;
+    Index place = 0;
+    double share = 0;  ///< Of that constraint's multiplier.
+  };
+
   [[nodiscard]] Path open(double margin);
   void state_variables(Restricted& problem, double margin);
   void state_rows(Restricted& problem);
-  void drop_implied_sides(Restricted& problem);
+  void drop_needless_sides(Restricted& problem);
 
   const Program& program_;
   const WorkingSet& working_;
-  Vector vertex_, offsets_;                      // Zero on the working set.
-  std::vector<std::pair<Index, double>> sides_;  // The row and the sign of each side of the restricted problem.
+  Vector vertex_, offsets_;  // Zero on the working set.
+  std::vector<Side> sides_;
   Path path_;
 };
 

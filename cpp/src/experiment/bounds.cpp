@@ -36,6 +36,7 @@ convex::Relaxation relax(const Model& model, const exchange::Additions& addition
   };
   monitor.report({.stage = "relax"});
   convex::Relaxation found{.x = Vector::Zero(model.pool().size()), .bound = kInfinity};
+  found.reduced_costs = found.x;
   if (model.pool().columns().any()) {
     found = convex::solve({{model.objective()}, &model.pool(), model.map(), model.base(), additions.region}, options,
                           monitor);
