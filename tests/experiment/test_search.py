@@ -162,6 +162,7 @@ def test_a_budget_that_max_repeats_leaves_unspent_is_warned_of(keywords):
         (np.inf, {}),
         (12, {"max_repeats": None}),
         (12, {"constraints": LinearConstraint(np.ones(9), ub=7)}),
+        (12, {"constraints": LinearConstraint(np.ones(9), 9, 9)}),
     ],
 )
 def test_no_warning_where_max_repeats_is_not_in_the_way(budget, keywords):

@@ -53,7 +53,7 @@ Control Monitor::share(double fraction) {
 void Monitor::report(const Progress& progress) {
   const std::scoped_lock lock(mutex_);
   if (progress.stage != progress_.stage) is_new_stage_ = true;
-  progress_ = {progress.stage, progress.value, std::isnan(progress.bound) ? progress_.bound : progress.bound};
+  progress_ = {progress.stage, progress.value, std::isfinite(progress.bound) ? progress.bound : progress_.bound};
 }
 
 }  // namespace specround

@@ -75,7 +75,9 @@ class Run:
 
     def report(self, stage: str = "", value: float = math.nan, bound: float = math.nan) -> bool:
         """Tells the user the stage, best value and bound, by default the last ones, and returns `should_stop`."""
-        self._stage = stage or self._stage
+        if self._stage == "relax" and stage not in ("", "start", "relax"):
+            self._value = math.nan  # A fractional value is not that of any answer.
+        self._stage = self._stage if stage in ("", "start") else stage  # Each call of the core begins with "start".
         self._value = self._value if math.isnan(value) else float(value)
         self._bound = self._bound if math.isnan(bound) else float(bound)
         if self._listener and not self._cancelled:

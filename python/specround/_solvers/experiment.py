@@ -22,8 +22,11 @@ from .._problems.criteria import as_criterion
 from .._problems.experiment import Experiment, as_experiment
 from .._problems.information import as_candidates, as_prior_root
 from ..relax._experiment import require_usable_rank
-from ..relax._polytope import additions
+from ..relax._polytope import additions, is_astray
 from .integer_point import feasible_integer_point
+
+# So many rows are tried to see whether the constraints would allow a repeat.
+_MOST_REPEATS_TRIED = 100
 
 
 def design_experiment(
@@ -195,7 +198,7 @@ def _solve_with_rows(problem: Experiment, run: Run) -> tuple[Integers, Floats, f
     require_usable_rank(problem, polytope.upper, run)
 
     z, x, bound, is_exhaustive = solve(problem, polytope, run)
-    if problem.rows.misses(x).any():
+    if is_astray(x, problem.rows):
         x = problem.fixed + most.x
     if len(missed := np.flatnonzero(problem.rows.misses(z))):
         added, is_impossible = (
@@ -215,12 +218,12 @@ def _solve_with_rows(problem: Experiment, run: Run) -> tuple[Integers, Floats, f
 def _warn_of_unspent_budget(problem: Experiment, z: Integers, budget: float) -> None:
     """Warns if only `max_repeats` keeps `z` from buying more runs. An infinite budget asks for every run."""
     spent = problem.cost(z)
-    could_repeat = (z > 0) & (problem.costs > 0) & (spent + problem.costs <= budget * (1 + BUDGET_TOLERANCE))
-    if (
-        math.isfinite(budget)
-        and could_repeat.any()
-        and not problem.candidates[z - problem.fixed + 1 <= problem.upper * (1 + BUDGET_TOLERANCE)].any()
-    ):
+    has_room = z - problem.fixed + 1 <= problem.upper * (1 + BUDGET_TOLERANCE)
+    if math.isinf(budget) or any(problem.candidates[row].any() for row in np.flatnonzero(has_room)):
+        return
+    affordable = (z > 0) & (problem.costs > 0) & (spent + problem.costs <= budget * (1 + BUDGET_TOLERANCE))
+    repeats = (z + (np.arange(len(z)) == row) for row in np.flatnonzero(affordable)[:_MOST_REPEATS_TRIED])
+    if any(not problem.rows.misses(longer).any() for longer in repeats):
         warnings.warn(
             f"the design spends {spent:g} of a budget of {budget:g}, for every candidate is run as often as "
             "max_repeats allows; raise max_repeats, or pass None for no limit",

@@ -11,7 +11,7 @@ from .._base.run import Progress, Run, Seed
 from .._convex.reciprocal import allocator
 from .._core import edges as kernel
 from .._problems.edges import as_edge_selection
-from ._polytope import additions, within_rows
+from ._polytope import additions, conclude
 
 _MOST_STEPS = 2000
 
@@ -69,4 +69,4 @@ def edges(
         polytope = additions(fixed, problem.free.astype(float), problem.costs, problem.budget, problem.rows, run)
         with run.control() as control:
             added, value, bound = kernel.relax(problem, polytope, allocator(polytope), tol, _MOST_STEPS, control)
-        return within_rows(Relaxation(fixed + added, value, bound), problem.rows, run)
+        return conclude(Relaxation(fixed + added, value, bound), problem.rows, run)

@@ -13,7 +13,7 @@ from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
 from .._core import experiment as kernel
 from .._problems.experiment import Experiment, as_experiment
-from ._polytope import additions, within_rows
+from ._polytope import additions, conclude, is_astray
 
 
 def experiment(
@@ -84,10 +84,10 @@ def experiment(
             problem.require_rank(run, in_whole_runs=False)
         assert solution is not None
         x = solution.x
-        if problem.rows.misses(x).any():
+        if is_astray(x, problem.rows):
             x = problem.fixed + polytope.maximise(-solution.reduced_costs).x
         value = problem.value(x)
-    return within_rows(Relaxation(x, value, min(solution.bound, value)), problem.rows, run)
+        return conclude(Relaxation(x, value, min(solution.bound, value)), problem.rows, run)
 
 
 def require_usable_rank(problem: Experiment, upper: Floats, run: Run) -> None:

@@ -21,8 +21,14 @@ def additions(fixed: Mask, upper: Floats, costs: Floats, budget: float, rows: Li
     return polytope
 
 
-def within_rows(relaxation: Relaxation, rows: LinearRows, run: Run) -> Relaxation:
-    """The relaxation, unless the run stopped it before it had a point within the rows."""
-    if run.stopped and (rows.misses(relaxation.x) > _SOLVER_ERROR * (rows.magnitudes @ (relaxation.x + 1))).any():
+def is_astray(x: Floats, rows: LinearRows) -> bool:
+    """Whether a fractional point misses a row by more than a solver's error."""
+    return bool((rows.misses(x) > _SOLVER_ERROR * (rows.magnitudes @ (x + 1))).any())
+
+
+def conclude(relaxation: Relaxation, rows: LinearRows, run: Run) -> Relaxation:
+    """Reports and returns the relaxation, unless the run stopped it before it had a point within the rows."""
+    if run.stopped and is_astray(relaxation.x, rows):
         raise SearchError("the relaxation was stopped before it had a point within constraints")
+    run.report("relax", relaxation.value, relaxation.bound)
     return relaxation
