@@ -115,3 +115,16 @@ def test_the_bound_covers_the_points_within_the_leeway():
     assert (
         0.99 * widened.value < minimise_cost(pieces, PLAIN, LinearRows(degrees, 3, leeway=0.01)).bound <= widened.value
     )
+
+
+def test_the_reduced_costs_are_those_that_proved_the_bound():
+    grounded, ends, by_bound = Grounded(50), np.column_stack(np.triu_indices(50, 1)), {}
+    sites = np.random.default_rng(2).random((50, 2))
+    box = Polytope(np.ones(len(ends)), np.linalg.norm(sites[ends[:, 0]] - sites[ends[:, 1]], axis=1))
+    pieces = [kernel.dominance(0.1 * grounded.centring())]
+    for n_steps in range(10, 32, 2):
+        steps = itertools.count()
+        solution = solve(grounded.graph(ends), pieces, box, True, stop=lambda *_, s=steps, n=n_steps: next(s) >= n)
+        if solution.bound > 0:
+            assert np.array_equal(by_bound.setdefault(solution.bound, solution.reduced_costs), solution.reduced_costs)
+    assert len(by_bound) > 3

@@ -114,11 +114,13 @@ class Solver {
     Inequality inequality = restriction.path().summed_tangents();
     inequality.weight /= working.unit;
     Certificate certificate = certify(program_, inequality, working.estimate.rows);
-    best_.multipliers = working.estimate.rows;
-    best_.reduced_costs = certificate.reduced_costs;
     gains_ = certificate.gains;
     Point point = program_.evaluate(x);
     const double gap = best_.offer(x, point.level, certificate.bound);
+    if (best_.bound == certificate.bound) {
+      best_.multipliers = working.estimate.rows;
+      best_.reduced_costs = certificate.reduced_costs;
+    }
     return {std::move(certificate), std::move(point), gap};
   }
 

@@ -29,7 +29,7 @@ struct Relaxation {
   double bound = 0;
   double violation = kInfinity;  ///< The largest share by which x misses a row or a requirement.
   Status status = Status::kStalled;
-  Vector reduced_costs;  ///< From the last round, as are the multipliers of the rows.
+  Vector reduced_costs;  ///< From the round that proved the bound, as are the multipliers of the rows.
   Vector multipliers;
 };
 

@@ -24,6 +24,8 @@ from ._cut_program import SLACK, CutProgram, explain_contradiction
 _TRACE = 1e-8
 # The share of its steps that a solve may spend without progress. Bounds come in rounds, so it is at least a round.
 _PATIENCE, _LEAST_PATIENCE = 0.16, 30
+# Multipliers that prove less than this share of the linear program's bound would only mislead the search.
+_CREDIBLE = 0.98
 # A requirement is refuted only if it is missed by this share, which is more than any answer may miss it by.
 _OUT_OF_REACH = 1e-5
 
@@ -173,7 +175,8 @@ class _ConicProgram:
         if solution.is_stalled and not is_feasible:
             self._check_each_piece(run)
         x = self._fixed + np.clip(solution.x, 0.0, problem.free)
-        return Fractional(x, max(solution.bound, self._linear.bound), solution.reduced_costs, is_feasible)
+        guide = solution if solution.bound >= _CREDIBLE * self._linear.bound else self._linear
+        return Fractional(x, max(solution.bound, self._linear.bound), guide.reduced_costs, is_feasible)
 
     def _rows(self, matrix: Any, lower: Any, upper: Any = np.inf) -> LinearRows:
         return LinearRows(matrix, lower - matrix @ self._fixed, upper - matrix @ self._fixed)
