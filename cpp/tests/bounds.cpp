@@ -59,6 +59,35 @@ TEST_CASE("no bound on a design is above the optimum") {
   }
 }
 
+TEST_CASE("the relaxation closes its gap on pools beyond a working set, tied or not") {
+  constexpr Index kRows = 320;
+  Monitor monitor({.threads = 1});
+  Random random(5);
+  const Matrix scattered = gaussian(3, kRows, random), tied = gaussian(3, 8, random).replicate(1, kRows / 8);
+  const LinearConstraints halves{.lower = {3, 3},
+                                 .upper = {3, 3},
+                                 .starts = everything(kRows + 1),
+                                 .rows = Counts(kRows),
+                                 .coefficients = std::vector(kRows, 1.0)};
+  for (const Criterion criterion : {Criterion::kD, Criterion::kE, Criterion::kG}) {
+    for (const Matrix* columns : {&scattered, &tied}) {
+      for (const double budget : {6.0, 7.0, 400.0}) {
+        Experiment problem{{columns->data(), kRows, 3}, budget, criterion};
+        if (budget == 6) {
+          problem.constraints = halves;
+          std::fill_n(problem.constraints.rows.begin(), kRows / 2, 1);
+        }
+        const Model model(problem, monitor);
+        const convex::Relaxation found =
+            relax(model, exchange::whole_additions(model.limits()), {.tol = 1e-3}, monitor);
+        CHECK(found.value == doctest::Approx(literal_value(criterion, *columns, found.x)).scale(0));
+        CHECK(found.bound <= found.value);
+        CHECK(found.bound >= 0.998 * found.value);
+      }
+    }
+  }
+}
+
 TEST_CASE("the tangent and the count are tight on half of a factorial") {
   Monitor monitor({.threads = 1});
   Matrix columns(4, 8);

@@ -11,7 +11,7 @@ namespace {
 void factor_nearly_definite(const std::function<void(Matrix&)>& build, Matrix& factor) {
   for (const double shift : {1e-14, 1e-11, 1e-8, 1e-5}) {
     build(factor);
-    for (double& pivot : factor.diagonal()) pivot = pivot == 0 ? 1 : pivot * (1 + shift);
+    factor.diagonal() = (factor.diagonal().array() == 0).select(1, (1 + shift) * factor.diagonal());
     if (cholesky(factor)) return;
   }
   throw Breakdown();

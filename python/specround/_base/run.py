@@ -107,13 +107,9 @@ class Run:
             self._overtime_left -= max(time.monotonic() - due, 0.0)
 
     @contextlib.contextmanager
-    def control(self, to_value: Callable[[float], float] = float) -> Iterator[_core.Control]:
-        """The control for one call of the core, whose values `to_value` puts into the user's units."""
-
-        def relay(stage: str, value: float, bound: float) -> bool:
-            return self.report(stage, value if math.isnan(value) else to_value(value), bound)
-
-        yield _core.Control(int(self.rng.integers(2**63)), self.seconds_left, relay)
+    def control(self) -> Iterator[_core.Control]:
+        """The control for one call of the core."""
+        yield _core.Control(int(self.rng.integers(2**63)), self.seconds_left, self.report)
         self.should_stop()
 
 
