@@ -1,4 +1,4 @@
-// PenalisedRows on effective resistances. A *load* is a resistance over its limit, and the barriers are -log(1 - load)
+// Limits on effective resistances. A *load* is a resistance over its limit, and the barriers are -log(1 - load)
 // for the total resistance and for the most loaded pair.
 #include <cmath>
 

@@ -1,5 +1,4 @@
-// What the sparse back end needs of an objective, which is minimised, and is homogeneous of degree -1 in the Laplacian
-// L.
+// What the sparse back end needs of an objective, which is minimised and is homogeneous of degree -1 in L.
 #pragma once
 
 #include <span>
