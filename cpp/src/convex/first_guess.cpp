@@ -130,7 +130,7 @@ Guess first_guess(Program& program, const Hint& hint, Index size) {
   }
   const Vector given = hint ? hint(gains).cwiseMin(upper).eval() : Vector::Zero(program.size());
   // A free item counts as one of the cheapest.
-  const double cheapest = costs.any() ? (costs.array() > 0).select(costs, kInfinity).minCoeff() : 1;
+  const double cheapest = costs.any() ? program.knapsack.cheapest() : 1;
   Vector yields = (upper.array() > 0).select(gains.cwiseQuotient(costs.cwiseMax(cheapest)), -kInfinity);
   const List used = most_fractional(given, upper, size);
   yields(used).setConstant(-kInfinity);

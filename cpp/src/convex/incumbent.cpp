@@ -25,7 +25,7 @@ constexpr Index kMostTight = 2000;
 // rows keep their values. The result may miss a row.
 Vector snapped(const Program& program, const Vector& x, const Vector& room) {
   const Vector& upper = program.knapsack.upper;
-  Vector moved = (room.array() > 0).select(x, (x.array() > upper.array() / 2).select(upper, 0));
+  Vector moved = (room.array() > 0).select(x, program.knapsack.nearest_vertex(x));
   const List tight = support_of((program.rows.excess(x).array() > -kTight).cast<double>());
   if (tight.empty() || std::ssize(tight) > kMostTight) return moved;
   LinearRows::Sparse choice(std::ssize(tight), program.rows.size());
@@ -46,8 +46,7 @@ Incumbent::Incumbent(const Program& program, double tol)
       allowed_(kFeasible) {
   if (!program.minimises_cost) return;
   std::swap(value, bound);
-  const Vector& costs = program.knapsack.costs;
-  negligible_ = costs.any() ? kNegligible * (costs.array() > 0).select(costs, kInfinity).minCoeff() : 1;
+  negligible_ = program.knapsack.costs.any() ? kNegligible * program.knapsack.cheapest() : 1;
   allowed_ = std::max(kRequirement * tol, kFeasible);
 }
 

@@ -73,6 +73,10 @@ double surplus(const Knapsack& knapsack, const Vector& scores, double a, double 
 
 }  // namespace
 
+double Knapsack::cheapest() const { return (costs.array() > 0).select(costs, kInfinity).minCoeff(); }
+
+Vector Knapsack::nearest_vertex(const Vector& x) const { return (x.array() > upper.array() / 2).select(upper, 0); }
+
 Knapsack Knapsack::in_whole_items() const {
   Knapsack whole = *this;
   double step = 0;

@@ -18,7 +18,11 @@ struct Knapsack {
 
   /// Whether the budget falls short of buying everything.
   [[nodiscard]] bool binds() const { return costs.dot(upper) > budget; }
-  /// The same, less the items and the remainder of the budget that whole numbers of items plainly cannot use.
+  /// The least cost that is not zero, or infinity if every item is free.
+  [[nodiscard]] double cheapest() const;
+  /// x with each entry at its nearer bound.
+  [[nodiscard]] Vector nearest_vertex(const Vector& x) const;
+  /// The knapsack, less the items and the remainder of the budget that whole numbers of items plainly cannot use.
   [[nodiscard]] Knapsack in_whole_items() const;
   /// A maximiser of scores . x.
   [[nodiscard]] Vector pack(const Vector& scores) const;

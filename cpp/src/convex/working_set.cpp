@@ -28,8 +28,6 @@ constexpr double kNearlyTight = 0.05;
 // Each widening takes in this many times as much from then on.
 constexpr double kGrowth = 1.4;
 
-Vector nearest_vertex(const Vector& x, const Vector& upper) { return (x.array() > upper.array() / 2).select(upper, 0); }
-
 }  // namespace
 
 WorkingSet::WorkingSet(Program& program, const Hint& hint)
@@ -58,7 +56,7 @@ WorkingSet::WorkingSet(Program& program, const Hint& hint)
 
 // When the level is maximised, the multipliers of the pieces sum to 1, and the budget is worth about the level.
 void WorkingSet::restart(const Vector& x, const Point& point) {
-  vertex = nearest_vertex(x, program_.knapsack.upper);
+  vertex = program_.knapsack.nearest_vertex(x);
   estimate = {.x = x, .rows = Vector::Zero(program_.rows.size())};
   if (program_.has_budget()) estimate.rows[program_.n_given_rows()] = -1 / program_.knapsack.budget;
   const double weight = program_.minimises_cost ? 0 : 1;
@@ -122,9 +120,9 @@ void WorkingSet::retreat(const Vector& x, const Vector& gains, const Point& poin
 // Sends the items outside to their nearer bounds. But where far more are at the wrong bound than there is room for,
 // they head for the optimum of the linear model together, which is a step of Frank and Wolfe's method.
 void WorkingSet::aim(const Vector& scores, Index room) {
-  vertex = nearest_vertex(estimate.x, program_.knapsack.upper);
+  vertex = program_.knapsack.nearest_vertex(estimate.x);
   if (program_.minimises_cost || vertex.count() <= room) return;
-  const Vector best = nearest_vertex(program_.knapsack.pack(scores), program_.knapsack.upper);
+  const Vector best = program_.knapsack.nearest_vertex(program_.knapsack.pack(scores));
   if ((best.array() != vertex.array()).count() > 2 * room) vertex = best;
 }
 

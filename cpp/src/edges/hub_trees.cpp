@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <span>
 #include <utility>
 
@@ -168,8 +167,7 @@ HubTree best_tree_at(const Problem& problem, Index hub, std::array<double, 2> le
 }  // namespace
 
 std::vector<Index> likely_hubs(const Problem& problem, const Vector& x, Random& random) {
-  std::vector<Index> hubs(problem.graph.n_nodes);
-  std::iota(hubs.begin(), hubs.end(), 0);
+  std::vector<Index> hubs = everything(problem.graph.n_nodes);
   std::vector<double> degrees(hubs.size());
   for (const Index v : hubs) {
     for (const auto link : problem.adjacency.at(v)) degrees[v] += x[link.edge] * problem.graph.weight(link.edge);

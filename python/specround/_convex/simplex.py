@@ -26,7 +26,7 @@ class Simplex:
 
     def __init__(self, rows: LinearRows, upper: Floats, run: Run) -> None:
         self._scales = row_scales(rows.matrix, rows.lower, rows.upper)
-        self._matrix = sparse.csc_array(sparse.diags(self._scales) @ sparse.csr_array(rows.matrix))
+        self._matrix = sparse.csc_array(sparse.diags(self._scales) @ rows.matrix)
         self._upper, self._run = upper, run
         self._elastic, self._columns = np.arange(2 * len(rows)), np.empty(0, dtype=np.intp)
         self._x, self._violations = np.zeros(len(upper)), np.full(len(self._elastic), np.inf)
