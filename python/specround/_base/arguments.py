@@ -109,6 +109,16 @@ def as_count(name: str, value: Any, *, lowest: int = 0) -> int:
     return int(number)
 
 
+def as_gap(gap: Any) -> float | None:
+    """None, or the share by which an answer may fall short of its bound."""
+    if gap is None:
+        return None
+    share = as_number("gap", gap)
+    if share > 1:
+        raise ValueError(f"gap must be None or a share from 0 to 1, such as 0.01 for 1%, got {share:g}")
+    return share
+
+
 def as_choice(name: str, value: Any, choices: Collection[str]) -> str:
     """One of the given strings."""
     if not isinstance(value, str) or value not in choices:
