@@ -99,8 +99,7 @@ void Frame::add_schur(const Matrix& dual, Matrix& schur) const {
 }
 
 Matrix whitener_of(Matrix a) {
-  if (!cholesky(a)) throw Breakdown();
-  invert_lower(a);
+  if (!invert_factor(a)) throw Breakdown();
   return a;
 }
 

@@ -25,8 +25,7 @@ double DenseBackend::evaluate(const Counts& counts) {
   whitener_ = items_.gram(as_weights(counts));
   if (base_.size() > 0) whitener_ += base_;
   const Vector diagonal = whitener_.diagonal();
-  if (!cholesky(whitener_)) return kInfinity;
-  invert_lower(whitener_);
+  if (!invert_factor(whitener_)) return kInfinity;
   if (!(whitener_.colwise().squaredNorm().dot(diagonal) < kSingular)) return kInfinity;
   return pricer_->evaluate(whitener_);
 }

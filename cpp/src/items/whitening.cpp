@@ -19,8 +19,7 @@ constexpr double kResolved = 1e-13;
 constexpr double kNegligible = 1e-24;
 
 std::optional<Matrix> inverse_factor(Matrix gram) {
-  if (!cholesky(gram)) return std::nullopt;
-  invert_lower(gram);
+  if (!invert_factor(gram)) return std::nullopt;
   return gram;
 }
 

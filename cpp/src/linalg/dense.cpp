@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "linalg/lapack.hpp"
+#include "linalg/small.hpp"
 
 namespace specround {
 namespace {
@@ -18,6 +19,14 @@ Index stride(const Dense& a) {
 }
 
 char code(Op op) { return static_cast<char>(op); }
+
+small::Strided strided(ConstMatrixRef a, Op op) {
+  return op == Op::kPlain ? small::Strided{a.data(), 1, stride(a)} : small::Strided{a.data(), stride(a), 1};
+}
+
+bool is_small(Index n_rows, Index inner) {
+  return n_rows >= small::kLanes && std::max(n_rows, inner) <= small::kLargest;
+}
 
 // Overwrites the matrix with its eigenvectors if job is 'V'.
 Vector decompose(Matrix& a, char job) {
@@ -44,6 +53,9 @@ Vector decompose(Matrix& a, char job) {
 void gemm(ConstMatrixRef a, Op op_a, ConstMatrixRef b, Op op_b, MatrixRef c, double alpha, double beta) {
   if (c.size() == 0) return;
   const Index inner = op_a == Op::kPlain ? a.cols() : a.rows();
+  if (is_small(c.rows(), inner)) {
+    return small::gemm(c.rows(), c.cols(), inner, alpha, strided(a, op_a), strided(b, op_b), beta, c.data(), stride(c));
+  }
   lapack().dgemm(code(op_a), code(op_b), c.rows(), c.cols(), inner, alpha, a.data(), stride(a), b.data(), stride(b),
                  beta, c.data(), stride(c));
 }
@@ -61,7 +73,11 @@ void gemv(ConstMatrixRef a, Op op, ConstVectorRef x, VectorRef y, double alpha, 
 void syrk(ConstMatrixRef a, Op op, MatrixRef c, double alpha, double beta) {
   if (c.size() == 0) return;
   const Index inner = op == Op::kPlain ? a.cols() : a.rows();
-  lapack().dsyrk('L', code(op), c.rows(), inner, alpha, a.data(), stride(a), beta, c.data(), stride(c));
+  if (is_small(c.rows(), inner)) {
+    gemm(a, op, a, op == Op::kPlain ? Op::kTransposed : Op::kPlain, c, alpha, beta);
+  } else {
+    lapack().dsyrk('L', code(op), c.rows(), inner, alpha, a.data(), stride(a), beta, c.data(), stride(c));
+  }
   mirror_lower(c);
 }
 
@@ -93,9 +109,12 @@ void solve_lower(ConstMatrixRef lower, Op op, MatrixRef b) {
   lapack().dtrsm('L', 'L', code(op), 'N', b.rows(), b.cols(), 1.0, lower.data(), stride(lower), b.data(), stride(b));
 }
 
-void invert_lower(MatrixRef lower) {
+bool invert_factor(MatrixRef a) {
+  if (a.rows() <= small::kLargest) return small::invert_factor(a.rows(), a.data(), stride(a));
+  if (!cholesky(a)) return false;
   int info = 0;
-  if (lower.size() > 0) lapack().dtrtri('L', 'N', lower.rows(), lower.data(), stride(lower), &info);
+  lapack().dtrtri('L', 'N', a.rows(), a.data(), stride(a), &info);
+  return true;
 }
 
 std::optional<double> invert_definite(MatrixRef a) {

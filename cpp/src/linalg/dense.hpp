@@ -27,8 +27,8 @@ void mirror_lower(MatrixRef a);
 [[nodiscard]] bool cholesky(MatrixRef a);
 /// b = op(L)^-1 b.
 void solve_lower(ConstMatrixRef lower, Op op, MatrixRef b);
-/// Overwrites a nonsingular lower triangular matrix with its inverse.
-void invert_lower(MatrixRef lower);
+/// Overwrites a = L L^T with the inverse of L, which whitens it. False, with a spoilt, if a is not positive definite.
+[[nodiscard]] bool invert_factor(MatrixRef a);
 /// Overwrites a with its inverse and returns the log determinant that it had; nothing if a is not positive definite.
 [[nodiscard]] std::optional<double> invert_definite(MatrixRef a);
 /// Overwrites a symmetric matrix with its inverse and returns how many of its eigenvalues are negative; nothing if it

@@ -1,0 +1,24 @@
+// Kernels for matrices so small that BLAS would spend longer on packing them, under a lock, than on the arithmetic.
+#pragma once
+
+#include "specround/types.hpp"
+
+namespace specround::small {
+
+/// The numbers in a vector register, and the most rows for which the kernels are the quicker.
+inline constexpr Index kLanes = 4, kLargest = 64;
+
+/// A matrix whose entry (i, j) is at data[i * down + j * across].
+struct Strided {
+  const double* data;
+  Index down, across;
+};
+
+/// c = alpha a b + beta c, where a is m by k, with `kLanes` <= m and k <= `kLargest`. The columns of c are `stride`
+/// apart.
+void gemm(Index m, Index n, Index k, double alpha, Strided a, Strided b, double beta, double* c, Index stride);
+
+/// Overwrites a = L L^T, of which the lower triangle is read, with the inverse of L. False if a is not definite.
+bool invert_factor(Index n, double* a, Index stride);
+
+}  // namespace specround::small
