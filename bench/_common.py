@@ -4,17 +4,29 @@ import argparse
 import csv
 import multiprocessing
 import os
+import runpy
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 
 from instances import load_graph, load_pool
 
-__all__ = ["in_new_process", "load_graph", "load_pool", "main", "peak_memory", "print_table", "read_targets", "timed"]
+__all__ = [
+    "in_new_process",
+    "load_generators",
+    "load_graph",
+    "load_pool",
+    "main",
+    "peak_memory",
+    "print_table",
+    "read_targets",
+    "timed",
+]
 
 
 def main(description, sections):
@@ -30,10 +42,15 @@ def main(description, sections):
         sections[name](arguments)
 
 
-def read_targets(shared, job):
-    """The rows of targets.csv whose job starts with `job`. Numbers are floats, and empty cells None."""
+def load_generators(shared):
+    """The functions of instances.py in that folder."""
+    return SimpleNamespace(**runpy.run_path(str(Path(shared, "instances.py"))))
+
+
+def read_targets(shared, job, name="targets.csv"):
+    """The rows of that file whose job starts with `job`. Numbers are floats, and empty cells None."""
     text_columns = {"job", "instance", "objective", "peer"}
-    with open(Path(shared, "targets.csv"), newline="") as file:
+    with open(Path(shared, name), newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["job"].startswith(job)]
     return [{k: None if not v else v if k in text_columns else float(v) for k, v in row.items()} for row in rows]
 

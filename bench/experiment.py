@@ -15,6 +15,7 @@ starts    The search at `effort=0.1` from one kind of start alone, as the mean e
 from _common import in_new_process, load_pool, main, peak_memory, print_table, read_targets, timed  # isort: skip
 
 import functools
+from unittest import mock
 
 import numpy as np
 import scipy.sparse
@@ -23,10 +24,8 @@ from scipy.optimize import LinearConstraint
 import specround as sr
 from experiment_pools import main_effects, response_surface
 from instances import quadratic_model
-from specround._base.run import Run
-from specround._core.experiment import Start
-from specround._problems.experiment import as_experiment
-from specround._solvers.experiment import solve as solve_from
+from specround._core.experiment import Start, Tuning
+from specround._solvers import experiment
 
 pool = functools.cache(load_pool)
 
@@ -142,12 +141,10 @@ def blocks(arguments):
 
 def starts(arguments):
     def line(label, row, X, keywords):
-        keywords = keywords | {"fixed": None, "prior": None, "constraints": None}
-        problem = as_experiment(X, row["parameter"], **keywords)
-
         def mean_value(kind):
-            designs = (solve_from(problem, None, Run(seed, effort=0.1), kinds=[kind])[0] for seed in range(3))
-            return np.mean([problem.value(z) for z in designs])
+            with mock.patch.object(experiment, "_tuning", Tuning(starts=[kind])):
+                call = functools.partial(sr.design_experiment, X, row["parameter"], effort=0.1, gap=1, **keywords)
+                return np.mean([call(rng=seed).value for seed in range(3)])
 
         return label, *(excess(mean_value(kind), row["target"]) for kind in Start.__members__.values())
 

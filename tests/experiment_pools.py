@@ -41,3 +41,21 @@ def mixture(n_parts, n_steps):
     leading = settings(*[n_steps + 1] * (n_parts - 1))
     leading = leading[leading.sum(axis=1) <= n_steps]
     return with_products(np.column_stack([leading, n_steps - leading.sum(axis=1)]) / n_steps)
+
+
+def literal_values(X, designs, criterion, prior):
+    """The criterion of each design, from its definition; infinite for a singular one."""
+    S = np.einsum("ki,ia,ib->kab", designs, X, X) + (0 if prior is None else prior)
+    eigenvalues = np.linalg.eigvalsh(S)
+    regular = eigenvalues[:, 0] > 1e-9
+    inverse, eigenvalues = np.linalg.inv(S[regular]), eigenvalues[regular]
+    variances = np.einsum("ia,kab,ib->ki", X, inverse, X)
+    values = np.full(len(S), np.inf)
+    values[regular] = {
+        "A": (1 / eigenvalues).mean(axis=1),
+        "D": eigenvalues.prod(axis=1) ** (-1 / X.shape[1]),
+        "E": 1 / eigenvalues[:, 0],
+        "V": variances.mean(axis=1),
+        "G": variances.max(axis=1),
+    }[criterion]
+    return values

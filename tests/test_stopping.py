@@ -69,12 +69,15 @@ def cases():
     experiment, edges, network = sr.design_experiment, sr.select_edges, sr.design_network
     yield "large pool", ["relax"], partial(experiment, gaussian(40_000, 40), 60, criterion="E")
     yield "small pool", ["improve"], partial(experiment, gaussian(500, 12), 20, criterion="A", effort=ENDLESS)
+    yield "proof of a design", ["prove"], partial(experiment, gaussian(150, 25), 40, effort=0, gap=0)
+    yield "proof for few runs", ["prove"], partial(experiment, gaussian(300, 120), 40, prior=1e-3, effort=0, gap=0)
     yield "pool with rows", [HIGHS], partial(experiment, gaussian(1500, 4), 400, constraints=dense_rows(300, 1500))
     yield "integer point", [HIGHS], partial(experiment, gaussian(50, 3), 40, constraints=market_split(50), effort=0)
     yield "relax.experiment", ["relax"], partial(sr.relax.experiment, gaussian(20_000, 40), 60, criterion="G", tol=1e-9)
 
     yield "sparse edges", ["relax"], partial(edges, streets(100), 350_000, effort=ENDLESS)
     yield "dense edges", ["improve"], partial(edges, clique(40), 60, objective="total_resistance", effort=ENDLESS)
+    yield "proof of edges", ["prove"], partial(edges, clique(30), 40, effort=0, gap=0)
     yield "edges with rows", [HIGHS], partial(edges, clique(55), 400, constraints=dense_rows(300, 1485))
     for name, count, stage in ("exact forest", 11, "start"), ("flow forest", 20, HIGHS):
         pairs = list(terminals(225, count))

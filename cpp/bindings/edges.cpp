@@ -60,17 +60,20 @@ py::tuple relax_edges(const py::handle& statement, const py::object& polytope, c
 
 /// None at once if no skeleton is given and the core's is too dear, for Python has exact methods to try.
 py::object select(const py::handle& statement, const py::object& polytope, const py::object& allocate,
-                  const Array<Index>& skeleton, double effort, std::optional<bool> dense, const Control& control) {
+                  const Array<Index>& skeleton, double effort, std::optional<double> gap, const edges::Tuning& tuning,
+                  const Control& control) {
   const auto budget = statement.attr("budget").cast<double>();
-  EdgeOptions options{
-      .constraints = to_constraints(statement.attr("rows")), .skeleton = to_vector(skeleton), .effort = effort};
+  EdgeOptions options{.constraints = to_constraints(statement.attr("rows")),
+                      .skeleton = to_vector(skeleton),
+                      .effort = effort,
+                      .gap = gap};
   auto set = polytope.is_none() ? std::nullopt : std::optional(to_feasible_set(polytope, allocate));
   const auto found = with_problem(statement, control, [&](const Problem& problem, Monitor& monitor) {
     if (options.skeleton.empty()) {
       options.skeleton = edges::cheapest_skeleton(problem);
       if (problem.cost(options.skeleton) > budget * (1 + kBudgetTolerance)) return std::optional<edges::Outcome>();
     }
-    return edges::select(problem, budget, options, std::move(set), dense, monitor);
+    return edges::select(problem, budget, options, std::move(set), tuning, monitor);
   });
   if (!found) return py::none();
   const auto& [selection, x, is_cut_short] = *found;
@@ -79,6 +82,8 @@ py::object select(const py::handle& statement, const py::object& polytope, const
 }
 
 void define_edges(py::module_& module) {
+  py::class_<edges::Tuning>(module, "Tuning")
+      .def(py::init<std::optional<bool>, bool>(), py::arg("dense") = py::none(), py::arg("trusts_tree") = false);
   module.def("cheapest_skeleton", &cheapest_skeleton);
   module.def("relax", &relax_edges);
   module.def("select", &select);

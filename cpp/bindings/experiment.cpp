@@ -48,11 +48,11 @@ std::optional<convex::Relaxation> relax_experiment(const py::handle& problem, co
 }
 
 py::object design(const py::handle& problem, const py::object& polytope, const Array<Index>& start, double effort,
-                  const std::vector<StartKind>& kinds, const Control& control) {
-  const ExperimentOptions options{.effort = effort, .start = to_vector(start)};
+                  std::optional<double> gap, const experiment::Tuning& tuning, const Control& control) {
+  const ExperimentOptions options{.effort = effort, .start = to_vector(start), .gap = gap};
   const auto given = polytope.is_none() ? std::nullopt : std::optional(to_additions(polytope));
   const auto outcome = with_model(problem, control, [&](const Model& model, Monitor& monitor) {
-    return experiment::solve(model, given ? *given : exchange::whole_additions(model.limits()), options, kinds,
+    return experiment::solve(model, given ? *given : exchange::whole_additions(model.limits()), options, tuning,
                              monitor);
   });
   if (!outcome) return py::none();
@@ -68,6 +68,9 @@ void define_experiment(py::module_& module) {
       .value("sampled", StartKind::kSampled)
       .value("greedy", StartKind::kGreedy)
       .value("random", StartKind::kRandom);
+  py::class_<experiment::Tuning>(module, "Tuning")
+      .def(py::init<std::vector<StartKind>, bool>(), py::arg("starts") = std::vector<StartKind>(),
+           py::arg("trusts_tree") = false);
   module.def("cheapest_basis", &cheapest_basis);
   module.def("relax", &relax_experiment);
   module.def("design", &design);

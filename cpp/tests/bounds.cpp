@@ -59,6 +59,34 @@ TEST_CASE("no bound on a design is above the optimum") {
   }
 }
 
+TEST_CASE("a gap of 0 proves a design on threads, with fewer runs than columns or more") {
+  constexpr Index kRows = 13, kColumns = 5;
+  Random random(3);
+  const Matrix columns = gaussian(kColumns, kRows, random), root = 0.1 * Matrix::Identity(kColumns, kColumns);
+  const Matrix with_prior = (Matrix(kColumns, kRows + kColumns) << columns, root).finished();
+  for (const Criterion criterion : {Criterion::kA, Criterion::kD, Criterion::kE}) {
+    for (const int runs : {3, 6}) {
+      double optimum = kInfinity;
+      for (unsigned bits = 0; bits < 1U << kRows; ++bits) {
+        if (std::popcount(bits) != runs) continue;
+        Vector z = Vector::Ones(kRows + kColumns);
+        for (Index i = 0; i < kRows; ++i) z[i] = bits >> i & 1;
+        optimum = std::min(optimum, literal_value(criterion, with_prior, z));
+      }
+      Experiment problem{{columns.data(), kRows, kColumns}, static_cast<double>(runs), criterion};
+      problem.prior_root = {root.data(), kColumns, kColumns};
+      const auto solved = [&](double gap) {
+        return design_experiment(problem, {.effort = 0, .gap = gap}, {.threads = 2}).value_or(ExperimentDesign{});
+      };
+      const ExperimentDesign design = solved(0);
+      CHECK(design.is_exhaustive);
+      CHECK(design.bound == doctest::Approx(optimum).epsilon(1e-9).scale(0));
+      CHECK(solved(1).bound < 0.999 * optimum);
+      CHECK_THROWS_AS(solved(-1), std::invalid_argument);
+    }
+  }
+}
+
 TEST_CASE("the relaxation closes its gap on pools beyond a working set, tied or not") {
   constexpr Index kRows = 320;
   Monitor monitor({.threads = 1});

@@ -22,6 +22,24 @@ Matrix resolvent_at_barrier(const Matrix& z, double alpha) {
                  Op::kTransposed);
 }
 
+TEST_CASE("products and inverse factors are right on both sides of the small kernels' limits") {
+  Random random(0);
+  for (const Index n : {1, 3, 4, 5, 11, 63, 64, 65}) {
+    const Matrix a = gaussian(n + 2, n + 7, random), b = gaussian(9, n, random);
+    const auto corner = a.topLeftCorner(n, n);
+    Matrix c = Matrix::Ones(n, 9);
+    gemm(corner, Op::kTransposed, b, Op::kTransposed, c, 2, -1);
+    CHECK((c.array() + 1).matrix().isApprox(2 * corner.transpose().lazyProduct(b.transpose())));
+
+    const Matrix gram = a.topRows(n).lazyProduct(a.topRows(n).transpose());
+    Matrix whitener = gram, negated = -gram;
+    REQUIRE(invert_factor(whitener));
+    CHECK(whitener.isLowerTriangular(0));
+    CHECK(product(product(whitener, gram), whitener, Op::kPlain, Op::kTransposed).isIdentity(1e-10));
+    CHECK_FALSE(invert_factor(negated));
+  }
+}
+
 TEST_CASE("a rank-one update gives orthogonal eigenvectors, also for repeated and clustered values") {
   Random random(1);
   for (const Index n : {1, 2, 3, 12}) {

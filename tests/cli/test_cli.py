@@ -102,6 +102,13 @@ def test_network_prints_figures_and_rows(capsys):
     assert not output.err
 
 
+def test_gap_decides_whether_the_optimum_is_proved(solve):
+    np.save("pool.npy", np.random.default_rng(0).random((40, 8)))
+    Path("ring.txt").write_text("".join(f"{u} {(u + step) % 9}\n" for u in range(9) for step in (1, 2, 4)))
+    for command in "experiment pool.npy -b 12", "edges ring.txt -b 10 --objective total_resistance":
+        assert [solve(f"{command} --effort 0 --gap {gap}")["status"] for gap in (1, 0)] == ["feasible", "optimal"]
+
+
 def test_pairs_are_in_the_labels_of_the_file(solve):
     Path("path.txt").write_text("1 2\n2 3\n3 4\n")
     assert solve("network path.txt -k 1 --pair 2 4")["indices"] == [1, 2]

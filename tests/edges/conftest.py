@@ -6,4 +6,4 @@ from specround._solvers import edges
 @pytest.fixture(params=["dense", "sparse"])
 def backend(request, monkeypatch):
     """Runs a test on each back end."""
-    monkeypatch.setattr(edges, "_DENSE", request.param == "dense")
+    monkeypatch.setattr(edges, "_tuning", edges.kernel.Tuning(dense=request.param == "dense"))

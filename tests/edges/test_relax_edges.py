@@ -65,7 +65,7 @@ def test_a_selection_on_a_small_graph_has_the_tight_bound():
     """The first-order method ends about four times as far from the optimum as is allowed here."""
     graph = random_graph(3, 30, 120, spread=3)
     exact = sr.relax.edges(graph, 32, tol=1e-7)
-    assert sr.select_edges(graph, 32, effort=0.25, rng=0).bound == pytest.approx(exact.bound, rel=2e-4)
+    assert sr.select_edges(graph, 32, effort=0.25, gap=1, rng=0).bound == pytest.approx(exact.bound, rel=2e-4)
 
 
 def test_a_complete_graph_shares_the_budget_evenly():

@@ -7,25 +7,9 @@ import pytest
 from scipy.optimize import LinearConstraint
 
 import specround as sr
+from experiment_pools import literal_values
 
 OPTIONS = ["costs", "max_repeats", "fixed", "prior", "constraints"]
-
-
-def literal_values(X, designs, criterion, prior):
-    S = np.einsum("ki,ia,ib->kab", designs, X, X) + (0 if prior is None else prior)
-    eigenvalues = np.linalg.eigvalsh(S)
-    regular = eigenvalues[:, 0] > 1e-9
-    inverse, eigenvalues = np.linalg.inv(S[regular]), eigenvalues[regular]
-    variances = np.einsum("ia,kab,ib->ki", X, inverse, X)
-    values = np.full(len(S), np.inf)
-    values[regular] = {
-        "A": (1 / eigenvalues).mean(axis=1),
-        "D": eigenvalues.prod(axis=1) ** (-1 / X.shape[1]),
-        "E": 1 / eigenvalues[:, 0],
-        "V": variances.mean(axis=1),
-        "G": variances.max(axis=1),
-    }[criterion]
-    return values
 
 
 def random_problem(rng, options, m=8, n=3):

@@ -15,10 +15,8 @@ from scipy.optimize import LinearConstraint
 
 import specround as sr
 from instances import load_pool, quadratic_model
-from specround._base.run import Run
-from specround._core.experiment import Start
-from specround._problems.experiment import as_experiment
-from specround._solvers.experiment import solve
+from specround._core.experiment import Start, Tuning
+from specround._solvers import experiment
 
 
 def gaussian(m, n, seed=0):
@@ -49,14 +47,12 @@ def test_a_large_budget_gives_the_guarantee_of_the_design_theorem(criterion, n, 
 
 
 @pytest.mark.parametrize("kind", Start.__members__)
-def test_each_kind_of_start_leads_to_a_good_design(kind):
-    X = gaussian(200, 5)
-    keywords = {"costs": None, "max_repeats": 2, "fixed": np.arange(200) < 2, "prior": None, "constraints": None}
-    with Run(0, effort=0) as run:
-        problem = as_experiment(X, 30, criterion="A", **keywords)
-        z, _, bound, _ = solve(problem, None, run, kinds=[getattr(Start, kind)])
-    assert z.sum() == 32
-    assert problem.value(z) <= 1.01 * bound
+def test_each_kind_of_start_leads_to_a_good_design(kind, monkeypatch):
+    monkeypatch.setattr(experiment, "_tuning", Tuning(starts=[getattr(Start, kind)]))
+    keywords = {"criterion": "A", "max_repeats": 2, "fixed": np.arange(200) < 2}
+    design = sr.design_experiment(gaussian(200, 5), 30, effort=0, rng=0, **keywords)
+    assert design.z.sum() == 32
+    assert design.value <= 1.01 * design.bound
 
 
 @pytest.mark.parametrize("criterion", "DVG")

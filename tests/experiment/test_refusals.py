@@ -1,5 +1,7 @@
 """Bad arguments and impossible requests."""
 
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -72,10 +74,13 @@ def test_a_row_that_allows_too_few_runs_is_named():
         sr.design_experiment(X, 10, constraints=LinearConstraint(np.ones(60), ub=2))
 
 
-def test_a_row_that_full_rank_cannot_keep_is_reported():
+def test_a_row_that_full_rank_cannot_keep_is_proved_impossible_or_reported():
     rare = np.arange(60) == 7
+    call = functools.partial(sr.design_experiment, np.c_[X, rare], 10, constraints=LinearConstraint(rare, ub=0.5))
+    with pytest.raises(sr.InfeasibleError, match=r"has full rank.*misses row 0"):
+        call(effort=0)
     with pytest.warns(UserWarning, match="misses 1 of its limits"):
-        design = sr.design_experiment(np.c_[X, rare], 10, constraints=LinearConstraint(rare, ub=0.5), effort=0)
+        design = call(progress=lambda stage, *_: stage == "improve")
     assert (design.status, design.violations) == ("violated", {("constraint", 0): 0.5})
 
 

@@ -27,13 +27,16 @@ struct EdgeOptions {
   Counts skeleton;             ///< A 0/1 choice known to connect within the budget, to fall back on; or none.
   std::optional<double> goal;  ///< The search ends once the objective is this good.
   double effort = 1;           ///< Scales the steps of the search; 0 is the quickest sound answer.
+  /// Branch and bound goes on until the value and the bound are within this share; 0 asks for the optimum, and may take
+  /// exponential time. With none, it gets a small share of the effort. It serves graphs of up to 1000 vertices.
+  std::optional<double> gap;
 };
 
 struct EdgeSelection {
   Counts z;          ///< Fixed edges included.
   double value = 0;  ///< The objective, computed afresh from z.
   bool meets_constraints = false;
-  bool is_exhaustive = false;  ///< Every choice was tried, so no other is better.
+  bool is_exhaustive = false;  ///< Every choice was tried or ruled out, so no other is better.
   double bound = 0;            ///< Proved: no choice within the budget that meets the constraints has a better value.
 };
 

@@ -36,6 +36,9 @@ struct ExperimentOptions {
   std::span<const double> x;
   Counts start;     ///< A design to start from as well, such as one known to meet the constraints.
   double goal = 0;  ///< The search ends at a design with at most this value.
+  /// Branch and bound goes on until the bound is within this share of the value; 0 asks for the optimum, and may take
+  /// exponential time. With none, it gets a small share of the effort.
+  std::optional<double> gap;
 };
 
 struct ExperimentDesign {

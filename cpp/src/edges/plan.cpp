@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "branch/tree.hpp"
 #include "support/fade.hpp"
 
 namespace specround::edges {
@@ -24,9 +25,8 @@ constexpr double kQuickSteps = 25;
 constexpr double kStepsPerEffort = 175;
 /// The share of a time limit that it may take.
 constexpr double kRelaxationShare = 0.4;
-/// The search ends this near to the bound: at no effort, and otherwise, where only rounding error is left.
+/// At no effort the search ends this near to the bound.
 constexpr double kQuickGap = 5e-3;
-constexpr double kClosedGap = 5e-10;
 
 /// Hub trees have their full share while x buys at most this many spanning trees, and some vertex has an edge for
 /// each so many vertices. Beyond, the share fades.
@@ -139,7 +139,9 @@ RelaxationOptions plan_relaxation(double effort) {
           .time_share = kRelaxationShare};
 }
 
-double plan_goal(double least_loss, double effort) { return least_loss / (1 - (effort > 0 ? kClosedGap : kQuickGap)); }
+double plan_goal(double least_loss, double effort) {
+  return least_loss / (1 - (effort > 0 ? branch::kClosedGap : kQuickGap));
+}
 
 Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vector& x, std::optional<bool> dense,
                double effort) {

@@ -14,7 +14,7 @@ namespace specround::edges {
 /// one. The share of the second fades as the graph grows, so that no size is a cliff; a stage without one is left out.
 struct Plan {
   std::optional<exchange::SearchOptions> sweeping, thorough;
-  bool is_dense = false;         ///< Whether enumeration and the thorough stage work on dense matrices.
+  bool is_dense = false;         ///< Whether the thorough stage works on dense matrices.
   Index window = 0;              ///< Edges that a sweep adds to each list,
   std::vector<double> interest;  ///< and how it picks them: see `Windows`.
   Index max_designs = 0;         ///< With no more designs than this, all are tried.

@@ -5,6 +5,7 @@
 
 #include "edges/backtrack.hpp"
 #include "edges/plan.hpp"
+#include "edges/prove.hpp"
 #include "edges/skeletons.hpp"
 #include "edges/starts.hpp"
 #include "exchange/dense_backend.hpp"
@@ -22,6 +23,8 @@ using exchange::Solution;
 
 /// The further walks that the best design may get.
 constexpr int kMostRepairs = 8;
+/// Asked for a gap, enumeration takes on so many times more designs.
+constexpr Index kPatienceForProof = 100;
 
 exchange::Limits make_limits(const Problem& problem, double budget, const LinearConstraints& constraints) {
   const Graph& graph = problem.graph;
@@ -80,14 +83,15 @@ class Selector {
                                                      exchange::Windows(problem_.adjacency, plan_.interest, window));
   }
 
-  [[nodiscard]] Backend thorough_backend(Accuracy accuracy) const {
-    if (!plan_.is_dense) return sparse_backend(accuracy, 0);
+  [[nodiscard]] Backend thorough_backend() const {
+    if (!plan_.is_dense) return sparse_backend(Accuracy::kSearch, 0);
     return std::make_unique<exchange::DenseBackend>(items_, Matrix(), problem_.dense_objective()->pricer(items_));
   }
 
   std::optional<Solution> enumerate() {
-    const Backend backend = plan_.sweeping ? sparse_backend(Accuracy::kFull, 0) : thorough_backend(Accuracy::kFull);
-    return exchange::enumerate(*backend, limits_, plan_.max_designs, monitor_);
+    if (suits_branching(problem_, options_)) return std::nullopt;
+    const Index max_designs = plan_.max_designs * (options_.gap ? kPatienceForProof : 1);
+    return exchange::enumerate(*sparse_backend(Accuracy::kFull, 0), limits_, max_designs, monitor_);
   }
 
   Solution search() {
@@ -111,7 +115,7 @@ class Selector {
       run_stage(*plan_.sweeping, make_backend, starts, best);
     }
     if (plan_.thorough && (best.counts.empty() || !(best.reaches(goal_) || monitor_.should_stop()))) {
-      run_stage(*plan_.thorough, [this] { return thorough_backend(Accuracy::kSearch); }, starts, best);
+      run_stage(*plan_.thorough, [this] { return thorough_backend(); }, starts, best);
     }
   }
 
@@ -175,8 +179,9 @@ class Selector {
 }  // namespace
 
 std::optional<Outcome> select(const Problem& problem, double budget, const EdgeOptions& options,
-                              std::optional<FeasibleSet> set, std::optional<bool> dense, Monitor& monitor) {
+                              std::optional<FeasibleSet> set, const Tuning& tuning, Monitor& monitor) {
   require(options.effort >= 0, "effort must be at least 0, got ", options.effort);
+  check_gap(options.gap);
   if (!options.x.empty()) check_values("options.x", options.x, problem.graph.n_edges(), 0, 1);
   exchange::Limits limits = make_limits(problem, budget, options.constraints);
   if (!problem.connects(limits.most)) return std::nullopt;
@@ -185,9 +190,15 @@ std::optional<Outcome> select(const Problem& problem, double budget, const EdgeO
   Vector x = as_weights(limits.least) + relaxation.x;
   const double bound = problem.to_value(1 / relaxation.bound);
 
-  auto selection = Selector(problem, std::move(limits), options, x, bound, dense, monitor).run();
+  auto selection = Selector(problem, limits, options, x, bound, tuning.dense, monitor).run();
   if (!selection) return std::nullopt;
-  return Outcome{std::move(*selection), std::move(x), relaxation.status == convex::Status::kStopped};
+  const bool is_good_enough = !options.gap && options.goal && selection->meets_constraints &&
+                              problem.to_loss(selection->value) <= problem.to_loss(*options.goal);
+  Outcome outcome{std::move(*selection), std::move(x), relaxation.status == convex::Status::kStopped};
+  if (!outcome.selection.is_exhaustive && !is_good_enough && !monitor.should_stop()) {
+    prove(problem, limits, set->region, options, tuning.trusts_tree, outcome, monitor);
+  }
+  return outcome;
 }
 
 }  // namespace edges
@@ -196,7 +207,7 @@ std::optional<EdgeSelection> select_edges(const Graph& graph, double budget, con
                                           const Control& control) {
   Monitor monitor(control);
   const edges::Problem problem(graph, options.objective, options.pairs, monitor);
-  auto outcome = edges::select(problem, budget, options, std::nullopt, std::nullopt, monitor);
+  auto outcome = edges::select(problem, budget, options, std::nullopt, {}, monitor);
   if (!outcome) return std::nullopt;
   return std::move(outcome->selection);
 }

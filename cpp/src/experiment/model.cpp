@@ -20,8 +20,9 @@ namespace {
 constexpr double kLeastAngle = 1e-10;
 // About how many n by n matrices one thread of the search holds.
 constexpr double kSquareMatrices = 16;
-// The stream of the call's seed that shuffles the rows. The search has stream 0.
-constexpr std::uint64_t kOrderStream = 1;
+// This ridge, relative to the trace, lets any S be factored. A design that has less than the second share of it in some
+// direction is singular, by the same measure as the whitening applies to the pool.
+constexpr double kRidge = 1e-14, kLeastOfRidge = 1e-10;
 
 /// The candidates followed by the rows of the prior's root.
 class Stacked final : public Items {
@@ -144,16 +145,32 @@ Matrix Model::tempered_base(Index n_runs, double mean_variance) const {
 
 std::optional<Matrix> Model::whitener(const Vector& added, const Matrix& base, Monitor& monitor) const {
   Matrix factor = base + mapped_gram(pool_, map_, added, monitor);
-  if (!cholesky(factor)) return std::nullopt;
-  invert_lower(factor);
+  if (!invert_factor(factor)) return std::nullopt;
   return factor;
 }
 
 double Model::value(const Vector& added, const Matrix& base, Monitor& monitor) const {
   const std::optional<Matrix> factor = whitener(added, base, monitor);
-  if (!factor) return kInfinity;
-  if (probes_pool()) return squared_norms(product(*factor, map_), monitor).maxCoeff();
-  return objective()->pricer(pool_)->evaluate(*factor);
+  return factor ? value_at(*factor, monitor) : kInfinity;
+}
+
+double Model::value_at(const Matrix& whitener, Monitor& monitor) const {
+  if (probes_pool()) return squared_norms(product(whitener, map_), monitor).maxCoeff();
+  return objective()->pricer(pool_)->evaluate(whitener);
+}
+
+// A first factor whitens the runs roughly, and a second is that of the rows so mapped, whose Gram matrix is tame.
+double Model::merit(const Counts& z, Monitor& monitor) const {
+  const auto gram = [&](const Matrix& map) -> Matrix {
+    return mapped_gram(pool_, map, as_weights(z), monitor) +
+           mapped_gram(prior_, map, Vector::Ones(prior_.size()), monitor);
+  };
+  Matrix rough = gram(map_);
+  rough.diagonal().array() += kRidge * rough.trace();
+  if (!invert_factor(rough)) return 0;
+  Matrix correction = gram(product(rough, map_));
+  if (!invert_factor(correction)) return 0;
+  return kLeastOfRidge * correction.squaredNorm() < 1 ? 1 / value_at(product(correction, rough), monitor) : 0;
 }
 
 Vector Model::squared_norms(const Matrix& map, Monitor& monitor) const {

@@ -9,6 +9,9 @@
 
 namespace specround::experiment {
 
+/// The streams of a call's seed. The first search has stream 0.
+inline constexpr std::uint64_t kOrderStream = 1, kLaterSearchStream = 2;
+
 /// A checked experiment, and the coordinates in which the prior and all usable rows sum to the identity. Working in
 /// them makes the search blind to the units and the collinearity of the columns.
 class Model {
@@ -54,11 +57,14 @@ class Model {
   [[nodiscard]] std::optional<Matrix> whitener(const Vector& added, const Matrix& base, Monitor& monitor) const;
   /// The criterion of that matrix, divided by `unit`.
   [[nodiscard]] double value(const Vector& added, const Matrix& base, Monitor& monitor) const;
+  /// The objective at the design z, or 0 if that is singular. Unlike `value`, it does not square the condition number.
+  [[nodiscard]] double merit(const Counts& z, Monitor& monitor) const;
   /// |map v|^2 for every row, in its own coordinates.
   [[nodiscard]] Vector squared_norms(const Matrix& map, Monitor& monitor) const;
 
  private:
   void find_cheapest_basis(Monitor& monitor);
+  [[nodiscard]] double value_at(const Matrix& whitener, Monitor& monitor) const;
 
   Rows pool_;
   Rows prior_;

@@ -10,6 +10,8 @@ namespace {
 // is allowed for each unit of effort, and a little more so that an effort of 0 still gets out of poor local optima.
 constexpr double kWork = 7.5e8;
 constexpr double kLeastEffort = 0.04, kMostEffort = 1e6;
+// Unasked, branch and bound may add this share to it.
+constexpr double kBranchingShare = 0.25;
 // At an effort of 1 the search ends early once so many walks have found the best value.
 constexpr double kAgreement = 6;
 // A walk that gains this share on one list is still in its first descent, which no lack of work should cut short.
@@ -108,10 +110,10 @@ exchange::WalkOptions plan_descent() {
   return {.n_addable = 256, .n_partners = 192, .is_thorough = true, .max_idle_lists = 2};
 }
 
-Index plan_enumeration(const RowCache& set, double effort) {
-  const auto n = static_cast<double>(set.items().dimension());
-  const double design_work = 3000 + n * n * (n + static_cast<double>(set.size()));
-  return whole(kWork * (std::min(effort, kMostEffort) + kLeastEffort) / 8 / design_work);
+double plan_branching(double effort) {
+  return kBranchingShare * kWork * (std::min(effort, kMostEffort) + kLeastEffort);
 }
+
+double effort_of(double work) { return work / kWork; }
 
 }  // namespace specround::experiment

@@ -21,7 +21,10 @@ Plan plan_search(const RowCache& set, const Vector& x, double effort);
 /// A descent that ends only when no swap on the row cache helps.
 exchange::WalkOptions plan_descent();
 
-/// How many designs it pays to enumerate in place of a search.
-Index plan_enumeration(const RowCache& set, double effort);
+/// The work that branch and bound may spend when no gap is asked for.
+double plan_branching(double effort);
+
+/// The effort at which a search takes about this much work.
+double effort_of(double work);
 
 }  // namespace specround::experiment

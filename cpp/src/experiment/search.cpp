@@ -22,7 +22,7 @@ constexpr std::array kUsualStarts = {StartKind::kNearest, StartKind::kSpectral, 
 constexpr std::array kStartsForFewRuns = {StartKind::kGreedy, StartKind::kNearest, StartKind::kGreedy,
                                           StartKind::kSampled};
 // The prior is raised until a design can have no more than this mean variance. The first leaves a price table good for
-// hundreds of moves. The second, for the last descent and for enumeration, leaves ten digits in a value.
+// hundreds of moves. The second, for the last descent, leaves ten digits in a value.
 constexpr double kWalkingVariance = 300, kFinalVariance = 3e5;
 
 /// What x adds to the fixed rows.
@@ -53,20 +53,17 @@ class Designer {
         monitor_(monitor),
         random_(monitor.seed()),
         x_(guide(model.limits(), options.x)),
-        set_(model, tempered_base(kFinalVariance), x_, given_start(model.limits(), options.start), random_, monitor) {}
+        set_(model, tempered_base(kWalkingVariance), x_, given_start(model.limits(), options.start), random_, monitor) {
+  }
 
   std::optional<ExperimentDesign> run(std::span<const StartKind> kinds) {
-    const bool is_enumerated = enumerate();
-    if (!is_enumerated) {
-      set_.rebase(tempered_base(kWalkingVariance));
-      if (kinds.empty()) kinds = is_tempered() ? std::span<const StartKind>(kStartsForFewRuns) : kUsualStarts;
-      walk_from(kinds, options_.effort);
-      if (best_.counts.empty() || best_.violation > 0) walk_from(std::array{StartKind::kCheapest}, 0);
-      if (model_.has_exact_prices() && !best_.counts.empty() && !monitor_.should_stop()) descend();
-    }
+    if (kinds.empty()) kinds = is_tempered() ? std::span<const StartKind>(kStartsForFewRuns) : kUsualStarts;
+    walk_from(kinds, options_.effort);
+    if (best_.counts.empty() || best_.violation > 0) walk_from(std::array{StartKind::kCheapest}, 0);
+    if (model_.has_exact_prices() && !best_.counts.empty() && !monitor_.should_stop()) descend();
     if (best_.counts.empty()) return std::nullopt;
     const double value = true_value(best_);
-    return ExperimentDesign{std::move(best_.counts), value, best_.violation == 0, is_enumerated && !is_tempered()};
+    return ExperimentDesign{std::move(best_.counts), value, best_.violation == 0};
   }
 
  private:
@@ -78,14 +75,6 @@ class Designer {
   [[nodiscard]] double true_value(const Solution& found) const {
     return model_.unit() *
            (is_tempered() ? model_.value(model_.added(found.counts), model_.base(), monitor_) : found.value);
-  }
-
-  bool enumerate() {
-    if (!set_.is_whole_pool()) return false;
-    std::optional<Solution> optimum =
-        exchange::enumerate(*set_.backend(), set_.limits(), plan_enumeration(set_, options_.effort), monitor_);
-    if (optimum) best_ = set_.expand(std::move(*optimum));
-    return optimum.has_value();
   }
 
   void walk_from(std::span<const StartKind> kinds, double effort) {

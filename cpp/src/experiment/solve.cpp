@@ -4,8 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "branch/tree.hpp"
 #include "experiment/bounds.hpp"
 #include "experiment/plan.hpp"
+#include "experiment/prove.hpp"
 #include "experiment/search.hpp"
 #include "support/checks.hpp"
 
@@ -13,24 +15,17 @@ namespace specround {
 namespace experiment {
 namespace {
 
+using branch::kClosedGap;
+
 // The share of a time limit that the relaxation may take.
 constexpr double kRelaxationShare = 0.5;
-// The search ends this near to the bound, where only rounding error is left.
-constexpr double kClosedGap = 5e-10;
-// The search forms S, so beyond this condition number its values err by more than that, and to have tried every design
-// proves nothing.
-constexpr double kWorstCondition = 1e7;
-
-bool is_well_conditioned(const Model& model, const Counts& z, Monitor& monitor) {
-  const Vector values = eigenvalues(model.base() + mapped_gram(model.pool(), model.map(), model.added(z), monitor));
-  return values.maxCoeff() <= kWorstCondition * values.minCoeff();
-}
 
 }  // namespace
 
 std::optional<Outcome> solve(const Model& model, const exchange::Additions& additions, ExperimentOptions options,
-                             std::span<const StartKind> kinds, Monitor& monitor) {
+                             const Tuning& tuning, Monitor& monitor) {
   require(options.effort >= 0, "effort must be at least 0, got ", options.effort);
+  check_gap(options.gap);
   if (!model.has_full_rank() || model.least_budget() > model.limits().ceiling()) return std::nullopt;
   const convex::Knapsack& whole = additions.region.knapsack;
   const convex::Options plan = plan_relaxation(model, options.effort);
@@ -42,20 +37,24 @@ std::optional<Outcome> solve(const Model& model, const exchange::Additions& addi
 
   monitor.report({.stage = "improve", .bound = bound});
   if (options.x.empty()) options.x = {relaxation.x.data(), relaxation.x.data() + relaxation.x.size()};
-  if (bound < kInfinity) options.goal = std::max(options.goal, bound * (1 + kClosedGap));
-  std::optional<ExperimentDesign> found = search(model, options, kinds, monitor);
+  const double goal = options.goal;
+  if (bound < kInfinity) options.goal = std::max(goal, bound * (1 + kClosedGap));
+  std::optional<ExperimentDesign> found = search(model, options, tuning.starts, monitor);
   if (!found) return std::nullopt;
 
   auto& [z, value, meets_constraints, is_exhaustive, proved] = *found;
-  is_exhaustive = is_exhaustive && is_well_conditioned(model, z, monitor);
-  if (meets_constraints && (is_exhaustive || model.added(z) == whole.upper)) {
-    is_exhaustive = true;
+  is_exhaustive = meets_constraints && model.added(z) == whole.upper;
+  if (is_exhaustive) {
     bound = value;
   } else if (value > bound * (1 + kClosedGap) && value <= bound * (1 + (2 * plan.tol))) {
     bound = std::max(bound, bound_by_tangent(model, additions, z, monitor));
   }
   proved = bound;
-  return Outcome{std::move(*found), std::move(relaxation.x), part.stopped()};
+  const bool is_good_enough = !options.gap && meets_constraints && value <= goal;
+  Outcome outcome{std::move(*found), relaxation.x, part.stopped()};
+  if (!is_exhaustive && !is_good_enough && !monitor.should_stop())
+    prove(model, additions.region, options, tuning, outcome, monitor);
+  return outcome;
 }
 
 }  // namespace experiment

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <optional>
-#include <span>
+#include <vector>
 
 #include "exchange/additions.hpp"
 #include "experiment/model.hpp"
@@ -15,9 +15,15 @@ struct Outcome {
   bool is_cut_short = false;  ///< Whether its share of the time limit ended the relaxation.
 };
 
-/// Relaxes, rounds, improves and bounds. Nothing if no design of full rank is found. The walks take turns at the given
-/// kinds of start; an empty list gives the usual mixture.
+/// What tests and benchmarks may change.
+struct Tuning {
+  std::vector<StartKind> starts;  ///< The kinds at which the walks take turns; empty for the usual mixture.
+  /// Whether branch and bound must do without the search's design, which would hide its faults.
+  bool trusts_tree = false;
+};
+
+/// Relaxes, rounds, improves and bounds. Nothing if no design of full rank is found.
 std::optional<Outcome> solve(const Model& model, const exchange::Additions& additions, ExperimentOptions options,
-                             std::span<const StartKind> kinds, Monitor& monitor);
+                             const Tuning& tuning, Monitor& monitor);
 
 }  // namespace specround::experiment

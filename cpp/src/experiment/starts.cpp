@@ -37,13 +37,14 @@ Counts rounded_down(const Vector& x) {
   return counts;
 }
 
-/// Rounds x down, and then up in descending order of `priority(fraction)` while the budget lasts.
+/// Rounds x down, and then up in descending order of `priority(fraction)` while the budget lasts. Priorities are
+/// compared in single precision, so that the cache's random order breaks ties, and not the rounding error in x.
 template <class Priority>
 Counts round_in_order(const Vector& x, const Limits& limits, Priority priority) {
   Counts counts = rounded_down(x);
   const Vector fractions = x - as_weights(counts);
-  std::vector<std::pair<double, Index>> ranked;
-  for (const Index i : support_of(fractions)) ranked.emplace_back(-priority(fractions[i]), i);
+  std::vector<std::pair<float, Index>> ranked;
+  for (const Index i : support_of(fractions)) ranked.emplace_back(-static_cast<float>(priority(fractions[i])), i);
   std::ranges::sort(ranked);
   double room = limits.ceiling() - limits.cost(counts);
   for (const auto& [rank, i] : ranked) {

@@ -17,6 +17,10 @@ void check_optional_values(std::string_view name, std::span<const double> values
   if (!values.empty()) check_values(name, values, size, 0);
 }
 
+void check_gap(std::optional<double> gap) {
+  if (gap) require(*gap >= 0 && *gap <= 1, "gap must be from 0 to 1, got ", *gap);
+}
+
 void check_matrix(std::string_view name, MatrixView matrix) {
   require(matrix.rows >= 0 && matrix.cols >= 1, name, " must have at least one column, got ", matrix.rows, " by ",
           matrix.cols);

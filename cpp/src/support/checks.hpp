@@ -1,6 +1,7 @@
 // Validation for the public entry points. Each check throws std::invalid_argument naming the field, value and rule.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <sstream>
 #include <stdexcept>
@@ -24,6 +25,7 @@ void check_values(std::string_view name, std::span<const double> values, Index s
                   double highest = kInfinity);
 /// `size` finite non-negative values, or none.
 void check_optional_values(std::string_view name, std::span<const double> values, Index size);
+void check_gap(std::optional<double> gap);
 void check_matrix(std::string_view name, MatrixView matrix);
 void check_graph(const Graph& graph);
 

@@ -50,6 +50,13 @@ Control Monitor::share(double fraction) {
   return {.seed = control_.seed, .time_limit = fraction * left, .threads = threads_, .on_progress = relay};
 }
 
+Control Monitor::aside(std::uint64_t seed) {
+  Control control = share(1);
+  control.seed = seed;
+  control.on_progress = [this](const Progress& /*progress*/) { return should_stop(); };
+  return control;
+}
+
 void Monitor::report(const Progress& progress) {
   const std::scoped_lock lock(mutex_);
   if (progress.stage != progress_.stage) is_new_stage_ = true;

@@ -30,6 +30,8 @@ class Monitor {
   /// The control for a step that may take that fraction of the time left. It reports to this monitor, and stops with
   /// it.
   [[nodiscard]] Control share(double fraction);
+  /// The control for a step that has a seed of its own and reports nothing. It stops with this monitor.
+  [[nodiscard]] Control aside(std::uint64_t seed);
 
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] std::uint64_t seed() const { return control_.seed; }

@@ -82,7 +82,8 @@ def sparsify(source: Source, options: Namespace) -> Answer:
 
 def _search_keywords(options: Namespace) -> dict[str, Any]:
     progress = sys.stderr.isatty() and not options.quiet
-    return {"rng": options.seed, "effort": options.effort, "time_limit": options.time_limit, "progress": progress}
+    given = {name: getattr(options, name) for name in ("effort", "time_limit", "gap") if name in options}
+    return {"rng": options.seed, "progress": progress, **given}
 
 
 def _model(table: Table, set_aside: set[int | None], options: Namespace) -> Model:

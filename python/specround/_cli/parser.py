@@ -35,7 +35,7 @@ def make_parser() -> argparse.ArgumentParser:
         command = commands.add_parser(job.__name__, help=summary, description=summary, epilog=_EXIT_CODES)
         command.set_defaults(job=job)
         add_flags(command)
-        _add_common_flags(command)
+        _add_common_flags(command, has_bound=job in (jobs.experiment, jobs.edges))
     return parser
 
 
@@ -102,7 +102,7 @@ def _add_graph_flags(command: argparse.ArgumentParser) -> None:
     add("--fixed", metavar="COLUMN", help="marks the edges already in hand")
 
 
-def _add_common_flags(command: argparse.ArgumentParser) -> None:
+def _add_common_flags(command: argparse.ArgumentParser, *, has_bound: bool) -> None:
     add = command.add_argument_group("input and output").add_argument
     add("-o", "--output", metavar="FILE", help="write the chosen rows here; '-' is standard output")
     add("--json", action="store_true", help="report in JSON")
@@ -112,6 +112,8 @@ def _add_common_flags(command: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, help="(default: 0)")
     add("--effort", type=float, default=1.0, help="scales the work; 0 is the quickest (default: 1)")
     add("--time-limit", type=float, metavar="SECONDS", help="give the best answer found by then")
+    if has_bound:
+        add("--gap", type=float, metavar="SHARE", help="go on until the efficiency is 1 - SHARE; 0 proves the optimum")
 
 
 def _repeats(text: str) -> int | None:

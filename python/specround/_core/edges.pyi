@@ -6,6 +6,9 @@ from .._convex.reciprocal import Allocator
 from .._problems.edges import EdgeSelection
 from . import Control
 
+class Tuning:
+    def __init__(self, dense: bool | None = None, trusts_tree: bool = False) -> None: ...
+
 def cheapest_skeleton(problem: EdgeSelection, control: Control, /) -> Integers: ...
 def relax(
     problem: EdgeSelection,
@@ -22,7 +25,8 @@ def select(
     allocate: Allocator | None,
     skeleton: ArrayLike,
     effort: float,
-    dense: bool | None,
+    gap: float | None,
+    tuning: Tuning,
     control: Control,
     /,
 ) -> tuple[Integers, float, float, bool, Floats, bool] | None: ...

@@ -16,6 +16,9 @@ class Start(enum.Enum):
     greedy = ...
     random = ...
 
+class Tuning:
+    def __init__(self, starts: Sequence[Start] = (), trusts_tree: bool = False) -> None: ...
+
 def cheapest_basis(problem: Experiment, control: Control, /) -> tuple[int, int, float]: ...
 def relax(problem: Experiment, polytope: Polytope, tol: float, control: Control, /) -> Solution | None: ...
 def design(
@@ -23,7 +26,8 @@ def design(
     polytope: Polytope | None,
     start: ArrayLike,
     effort: float,
-    kinds: Sequence[Start],
+    gap: float | None,
+    tuning: Tuning,
     control: Control,
     /,
 ) -> tuple[Integers, Floats, float, bool, bool, bool] | None: ...

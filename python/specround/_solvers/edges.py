@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from .._base.arguments import as_gap
 from .._base.errors import InfeasibleError, SearchError
 from .._base.results import Design, make_design
 from .._base.run import Progress, Run, Seed
@@ -17,8 +19,8 @@ from .._core.convex import in_whole_items
 from .._problems.edges import EdgeSelection, as_edge_selection
 from ..relax._polytope import additions
 
-#: Tests set this to reach the dense or the sparse back end on any graph.
-_DENSE: bool | None = None
+# Tests replace this, to reach either back end on any graph or to leave all to branch and bound.
+_tuning = kernel.Tuning()
 
 
 def select_edges(
@@ -28,6 +30,7 @@ def select_edges(
     objective: str = "algebraic_connectivity",
     pairs: Iterable[tuple[Hashable, Hashable]] | None = None,
     constraints: Any = None,
+    gap: float | None = None,
     effort: float = 1.0,
     rng: Seed = None,
     time_limit: float | None = None,
@@ -49,6 +52,9 @@ def select_edges(
         For ``"pair_resistance"``, whose answer joins these pairs and need not reach other vertices.
     constraints : scipy.optimize.LinearConstraint or a list of them, optional
         Rows on ``z``, which has an entry for each edge and includes the fixed ones.
+    gap : float, optional
+        Branch and bound goes on until ``efficiency >= 1 - gap``. 0 asks for a proved optimum and may take exponential
+        time, so give a `time_limit` too. By default it gets a small share of the work, where that looks to pay.
     effort : float
         Scales the steps of the search. 0 gives the quickest sound answer.
     rng : int or numpy.random.Generator, optional
@@ -71,6 +77,11 @@ def select_edges(
     SearchError
         If no way was found to join several pairs within the budget, and none was ruled out.
 
+    Warns
+    -----
+    UserWarning
+        If `gap` is not reached because the graph has more than 1000 vertices, or more than 1e8 vertices times edges.
+
     Examples
     --------
     Of the chords of a path, the one that closes it into a ring lowers the total resistance most.
@@ -82,6 +93,7 @@ def select_edges(
     >>> design.indices.tolist(), round(design.value, 9), design.status
     ([0, 1, 2, 3, 5], 10.0, 'optimal')
     """
+    gap = as_gap(gap)
     with Run(rng, time_limit, progress, effort) as run:
         problem = as_edge_selection(graph, budget, objective=objective, pairs=pairs, constraints=constraints)
         polytope = _whole_additions(problem, run) if len(problem.rows) else None  # The core knows a budget by itself.
@@ -89,7 +101,7 @@ def select_edges(
 
         def select(skeleton: ArrayLike) -> Any:
             with run.control() as control:
-                return kernel.select(problem, polytope, allocate, skeleton, run.effort, _DENSE, control)
+                return kernel.select(problem, polytope, allocate, skeleton, run.effort, gap, _tuning, control)
 
         found = select(()) or select(problem.skeleton(run))
         if found is None:
@@ -103,7 +115,7 @@ def select_edges(
         raise InfeasibleError(
             f"no connected choice within the budget meets the constraints: the nearest misses row {missed}"
         )
-    return make_design(
+    design = make_design(
         z,
         cost=problem.cost(z),
         value=value,
@@ -113,6 +125,13 @@ def select_edges(
         violations=violations,
         stopped=run.stopped or was_cut_short,
     )
+    if gap is not None and design.status == "feasible" and design.efficiency < 1 - gap:
+        warnings.warn(
+            f"gap={gap:g} was not reached, and the efficiency is {design.efficiency:.6g}: with {problem.graph.n_nodes} "
+            f"vertices and {problem.graph.n_edges} edges the graph is too large for branch and bound",
+            stacklevel=2,
+        )
+    return design
 
 
 def _whole_additions(problem: EdgeSelection, run: Run) -> Polytope:

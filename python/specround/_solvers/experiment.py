@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arguments import Floats, Integers, as_vector
+from .._base.arguments import Floats, Integers, as_gap, as_vector
 from .._base.errors import InfeasibleError, SearchError
 from .._base.results import OPTIMAL_GAP, Design, make_design
 from .._base.run import Progress, Run, Seed
@@ -28,6 +27,9 @@ from .integer_point import feasible_integer_point
 # So many rows are tried to see whether the constraints would allow a repeat.
 _MOST_REPEATS_TRIED = 100
 
+# Tests and benchmarks replace this, to choose the starts or to leave all to branch and bound.
+_tuning = kernel.Tuning()
+
 
 def design_experiment(
     candidates: ArrayLike,
@@ -39,6 +41,7 @@ def design_experiment(
     fixed: ArrayLike | None = None,
     prior: ArrayLike | None = None,
     constraints: Any = None,
+    gap: float | None = None,
     effort: float = 1.0,
     rng: Seed = None,
     time_limit: float | None = None,
@@ -66,6 +69,9 @@ def design_experiment(
         Information in hand: a positive semidefinite matrix, or a multiple of the identity.
     constraints : scipy.optimize.LinearConstraint or a list of them, optional
         Limits on the counts ``z``, fixed runs included.
+    gap : float, optional
+        Branch and bound goes on until ``efficiency >= 1 - gap``. 0 asks for a proved optimum and may take exponential
+        time, so give a `time_limit` too. By default it gets a small share of the work, where that looks to pay.
     effort : float
         Scales the work of the search. 0 gives the quickest sound answer.
     rng : int or numpy.random.Generator, optional
@@ -115,7 +121,7 @@ def design_experiment(
             prior=prior,
             constraints=constraints,
         )
-        z, x, bound, is_exhaustive = _solve_with_rows(problem, run) if len(problem.rows) else solve(problem, None, run)
+        z, x, bound, is_exhaustive = (_solve_with_rows if len(problem.rows) else _solve)(problem, as_gap(gap), run)
         value = _verified_value(problem, z)
         bound = value if is_exhaustive else bound
         was_stopped = run.stopped
@@ -163,15 +169,12 @@ def evaluate_experiment(
     return as_criterion(criterion).value(matrix, weights, as_prior_root(prior, matrix.shape[1]))
 
 
-def solve(
-    problem: Experiment, polytope: Polytope | None, run: Run, start: ArrayLike = (), kinds: Sequence[kernel.Start] = ()
+def _solve(
+    problem: Experiment, gap: float | None, run: Run, polytope: Polytope | None = None, start: ArrayLike = ()
 ) -> tuple[Integers, Floats, float, bool]:
-    """The core's design, fractional design and bound, and whether it ruled out all others.
-
-    `start` is a design to begin with, and `kinds` replaces the usual mixture of starts.
-    """
+    """The core's design, fractional design and bound, and whether it ruled out all others."""
     with run.control() as control:
-        found = kernel.design(problem, polytope, start, run.effort, kinds, control)
+        found = kernel.design(problem, polytope, start, run.effort, gap, _tuning, control)
     if found is None:
         problem.require_rank(run, in_whole_runs=True)
         raise SearchError(
@@ -183,8 +186,8 @@ def solve(
     return z, x, bound, is_exhaustive and meets_rows != problem.rows.misses(z).any()
 
 
-def _solve_with_rows(problem: Experiment, run: Run) -> tuple[Integers, Floats, float, bool]:
-    """`solve`, with the linear and integer programs that constraints call for."""
+def _solve_with_rows(problem: Experiment, gap: float | None, run: Run) -> tuple[Integers, Floats, float, bool]:
+    """`_solve`, with the linear and integer programs that constraints call for."""
     needed = problem.require_rank(run, in_whole_runs=True)
     upper, budget = in_whole_items(Polytope(problem.upper, problem.costs, problem.budget))
     polytope = additions(problem.fixed, upper, problem.costs, budget, problem.rows, run)
@@ -197,21 +200,22 @@ def _solve_with_rows(problem: Experiment, run: Run) -> tuple[Integers, Floats, f
     polytope = polytope.tightened()
     require_usable_rank(problem, polytope.upper, run)
 
-    z, x, bound, is_exhaustive = solve(problem, polytope, run)
+    z, x, bound, is_exhaustive = _solve(problem, None, run, polytope)
     if is_astray(x, problem.rows):
         x = problem.fixed + most.x
-    if len(missed := np.flatnonzero(problem.rows.misses(z))):
-        added, is_impossible = (
-            (None, True) if is_exhaustive else feasible_integer_point(polytope, x - problem.fixed, run)
+    # An integer program is quicker than branch and bound to find a design within the rows, or to see that none is.
+    start = z
+    if problem.rows.misses(z).any() and not is_exhaustive:
+        added, is_exhaustive = feasible_integer_point(polytope, x - problem.fixed, run)
+        start = z if added is None else problem.fixed + added
+    if not is_exhaustive and (start is not z or (gap is not None and not run.should_stop())):
+        z, _, later_bound, is_exhaustive = _solve(problem, gap, run, polytope, start)
+        bound = max(bound, later_bound)
+    if is_exhaustive and len(missed := np.flatnonzero(problem.rows.misses(z))):
+        raise InfeasibleError(
+            "no design of whole runs that has full rank and keeps the budget meets the constraints; the nearest "
+            f"found misses {_named(missed)}"
         )
-        if is_impossible:
-            raise InfeasibleError(
-                "no design of whole runs that has full rank and keeps the budget meets the constraints; the nearest "
-                f"found misses {_named(missed)}"
-            )
-        if added is not None:
-            z, _, later_bound, is_exhaustive = solve(problem, polytope, run, problem.fixed + added)
-            bound = max(bound, later_bound)
     return z, x, bound, is_exhaustive
 
 
