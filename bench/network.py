@@ -3,8 +3,10 @@
 Everything runs on one thread with seed 0 and default settings, and times are CPU seconds.
 
 targets      Connectivity alone, against the known optimum and NetworkX's k_edge_augmentation from no edges.
-exact        kroA200 against HiGHS, which solves the linear and then the integer program over all edges, adding
-             violated cuts between solves. It is stopped at twenty times our time (with --full, at ten minutes).
+exact        The same cases with gap=0, against HiGHS, which solves the linear and then the integer program over all
+             edges, adding violated cuts between solves. Only the time within HiGHS counts for it, and it is stopped
+             after a minute of that (with --full, ten).
+steiner      The Steiner trees of proofs.csv with time_limit=20, against the optimum and NetworkX's approximation.
 scale        Complete graphs on 442 and 1002 points, each in a new process for its peak memory.
 mixed        Connectivity 2 with each other requirement, and with all. Each is set from the answer to connectivity
              alone, so that this answer misses it: resistances halfway to those of all edges together, twice its
@@ -21,6 +23,8 @@ relaxation   relax.network against CVXPY with Clarabel, on each point's ten near
 
 import _common as common  # isort: skip
 
+from pathlib import Path
+
 import networkx as nx
 import numpy as np
 import scipy.linalg
@@ -28,6 +32,7 @@ from scipy.optimize import LinearConstraint
 
 import network_peers as peers
 import specround as sr
+from instances import load_steiner
 from network_cases import complete_graph
 
 
@@ -46,14 +51,32 @@ def targets(arguments):
 
 def exact(arguments):
     def rows():
-        graph = common.load_graph(arguments.data, "points/tsplib_kroA200")
-        for k in (2, 3):
-            design, seconds = common.timed(sr.design_network, graph, connectivity=k, rng=0)
-            optimum, peer = common.timed(peers.solve_with_highs, graph, k, 600 if arguments.full else 20 * seconds)
-            found, ratio = (f"{optimum:.0f}", "") if optimum else ("unfinished", "over ")
-            yield k, f"{design.cost:.0f}", seconds, found, peer, f"{ratio}{peer / seconds:.0f}"
+        ours = theirs = 0.0
+        for row in common.read_targets(arguments.shared, "design_network"):
+            graph, k = common.load_graph(arguments.data, row["instance"]), int(row["parameter"])
+            design, seconds = common.timed(sr.design_network, graph, connectivity=k, gap=0, time_limit=120, rng=0)
+            optimum, peer = peers.solve_with_highs(graph, k, 600 if arguments.full else 60)
+            ours, theirs = ours + seconds, theirs + peer
+            found = f"{optimum:.7g}" if optimum else "unfinished"
+            yield short(row["instance"]), k, design.status, f"{design.cost:.7g}", seconds, found, peer, peer / seconds
+        yield "all", None, None, None, ours, None, theirs, theirs / ours
 
-    common.print_table(["k", "cost", "s", "HiGHS", "its s", "times faster"], rows())
+    common.print_table(["instance", "k", "status", "cost", "s", "HiGHS", "its s", "times faster"], rows())
+
+
+def steiner(arguments):
+    def rows():
+        for row in common.read_targets(arguments.shared, "steiner", "proofs.csv"):
+            (graph, terminals), optimum = load_steiner(arguments.data, row["instance"]), row["best_known"]
+            wanted = {"connectivity": 1, "terminals": terminals}
+            design, seconds = common.timed(sr.design_network, graph, **wanted, time_limit=20, rng=0)
+            peer = peers.steiner_with_networkx(graph, terminals)
+            sizes = Path(row["instance"]).name.split(".")[0], graph.n_edges, len(terminals), f"{optimum:.0f}"
+            figures = percent(design.cost / optimum), f"{design.bound / optimum:.4f}", row["floor"], design.status
+            yield *sizes, *figures, seconds, percent(peer / optimum)
+
+    header = ["instance", "edges", "terminals", "optimum", "above", "bound / optimum", "floor", "status", "s"]
+    common.print_table([*header, "NetworkX above"], rows())
 
 
 def solve_large(data, name):
@@ -190,4 +213,4 @@ def percent(ratio):
 
 
 if __name__ == "__main__":
-    common.main(__doc__, {f.__name__: f for f in (targets, exact, scale, mixed, tight, small, relaxation)})
+    common.main(__doc__, {f.__name__: f for f in (targets, exact, steiner, scale, mixed, tight, small, relaxation)})

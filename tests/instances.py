@@ -1,5 +1,6 @@
 """Loaders for the public instances, which tests and benchmarks share."""
 
+import gzip
 from pathlib import Path
 
 import numpy as np
@@ -31,3 +32,11 @@ def quadratic_model(levels, factors):
     grid = np.stack(np.meshgrid(*[np.linspace(-1, 1, levels)] * factors), axis=-1).reshape(-1, factors)
     first, second = np.triu_indices(factors)
     return np.hstack([np.ones((len(grid), 1)), grid, grid[:, first] * grid[:, second]])
+
+
+def load_steiner(folder, name):
+    """The graph and the terminals of a PACE 2018 instance, such as ``steiner/pace_1_031.gr.gz``."""
+    with gzip.open(Path(folder, name), "rt") as file:
+        lines = [line.split() for line in file]
+    edges = np.array([words[1:] for words in lines if words[:1] == ["E"]], dtype=int)
+    return sr.Graph(edges[:, :2], costs=edges[:, 2]), [int(words[1]) for words in lines if words[:1] == ["T"]]

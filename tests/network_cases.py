@@ -121,3 +121,9 @@ def with_decoys(graph, requirements):
     if rows := requirements.get("constraints"):
         extra["constraints"] = LinearConstraint(np.pad(rows.A, [(0, 0), (0, count)]), rows.lb, rows.ub)
     return padded, extra
+
+
+def stop_after(n_reports):
+    """A callback that ends the call."""
+    counter = itertools.count()
+    return lambda *_: next(counter) >= n_reports

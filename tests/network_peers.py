@@ -50,11 +50,19 @@ def augment_with_networkx(graph, k):
     return sum(costs[min(edge), max(edge)] for edge in chosen)
 
 
+def steiner_with_networkx(graph, terminals):
+    """The cost of Mehlhorn's approximation."""
+    return nx.approximation.steiner_tree(graph.to_networkx(), terminals, "cost", "mehlhorn").size("cost")
+
+
 def solve_with_highs(graph, k, seconds):
-    """The least cost of connectivity `k`, by integer programs with cuts added in between; None after `seconds`."""
+    """The least cost of connectivity `k`, by integer programs with cuts added in between, and HiGHS's own CPU seconds.
+
+    The cost is None if those run out.
+    """
     import highspy
 
-    m, start = graph.n_edges, time.process_time()
+    m, spent = graph.n_edges, 0.0
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("mip_rel_gap", 0.0)
@@ -67,14 +75,17 @@ def solve_with_highs(graph, k, seconds):
             for side in sides:
                 edges = np.flatnonzero(crossing(graph, side))
                 highs.addRow(k, np.inf, len(edges), edges, np.ones(len(edges)))
-            highs.setOptionValue("time_limit", max(seconds - (time.process_time() - start), 0.0))
+            start = time.process_time()
+            # The limit of a linear program counts from the model's first run, and that of an integer one from its own.
+            highs.setOptionValue("time_limit", max(seconds - spent, 0.0) + (0.0 if integral else highs.getRunTime()))
             highs.run()
+            spent += time.process_time() - start
             if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-                return None
+                return None, spent
             x = np.array(highs.getSolution().col_value)
             if not (sides := weak_sides(graph, np.rint(x) if integral else x, k)):
                 break
-    return graph.costs @ np.rint(x)
+    return graph.costs @ np.rint(x), spent
 
 
 def relax_with_cvxpy(

@@ -85,11 +85,12 @@ def cases():
     yield "relax.edges", ["relax"], partial(sr.relax.edges, streets(70), 150_000, tol=1e-9)
 
     yield "cuts", ["relax", "round", "improve"], partial(network, towns(250), connectivity=3, effort=ENDLESS)
-    yield (
-        "terminals",
-        ["relax", "improve"],
-        partial(network, streets(50), connectivity=terminals(2500, 2000), effort=0.3),
-    )
+    yield "proof of cuts", ["prove"], partial(network, towns(250), connectivity=3, effort=0, gap=0)
+    two_groups = {pair: 1 for k, pair in enumerate(terminals(2500, 2000)) if k != 1000}
+    yield "terminals", ["relax", "improve"], partial(network, streets(50), connectivity=two_groups, effort=0.3)
+    steiner = partial(network, streets(90), connectivity=1, terminals=range(0, 8100, 11))
+    yield "Steiner tree", ["relax", "improve"], partial(steiner, effort=0.2)
+    yield "proof of a tree", ["prove"], partial(steiner, effort=0, gap=0)
     yield "lambda_2", ["relax"], partial(network, towns(200), min_algebraic_connectivity=0.2)
     yield "resistance", ["round", "improve"], partial(network, towns(25), max_resistance=1.5, effort=ENDLESS)
     rows = dense_rows(300, 1485)

@@ -4,8 +4,10 @@
 
 #include "bindings.hpp"
 #include "constraints.hpp"
+#include "cuts/parity.hpp"
 #include "cuts/separation.hpp"
 #include "network/search.hpp"
+#include "steiner/solve.hpp"
 
 namespace specround::bindings {
 namespace {
@@ -29,12 +31,7 @@ std::vector<PairValue> to_pairs(const py::handle& pairs) {
 
 double everywhere(const py::handle& pairs) { return pairs.attr("everywhere").cast<double>(); }
 
-py::tuple violated_cuts(int n_nodes, const Array<Index>& ends, const Array<double>& capacities,
-                        const py::object& demands, double slack, const std::optional<Control>& control) {
-  Monitor monitor(control.value_or(Control{.threads = 1}));
-  const auto found = without_gil([&, edges = to_edges(ends), least = everywhere(demands), pairs = to_pairs(demands)] {
-    return cuts::violated_cuts(n_nodes, edges, as_span(capacities), least, pairs, slack, monitor);
-  });
+py::tuple to_arrays(const std::vector<cuts::Cut>& found) {
   std::vector<int> starts{0};
   std::vector<int> vertices;
   std::vector<double> amounts;
@@ -44,6 +41,30 @@ py::tuple violated_cuts(int n_nodes, const Array<Index>& ends, const Array<doubl
     amounts.push_back(demand);
   }
   return py::make_tuple(to_array(starts), to_array(vertices), to_array(amounts));
+}
+
+py::tuple violated_cuts(int n_nodes, const Array<Index>& ends, const Array<double>& capacities,
+                        const py::object& demands, double slack, const std::optional<Control>& control) {
+  Monitor monitor(control.value_or(Control{.threads = 1}));
+  return to_arrays(without_gil([&, edges = to_edges(ends), least = everywhere(demands), pairs = to_pairs(demands)] {
+    return cuts::violated_cuts(n_nodes, edges, as_span(capacities), least, pairs, slack, monitor);
+  }));
+}
+
+py::tuple violated_directed_cuts(int n_nodes, const Array<Index>& ends, const Array<double>& capacities,
+                                 const Array<Index>& terminals, double slack, const Control& control) {
+  Monitor monitor(control);
+  return to_arrays(without_gil([&, edges = to_edges(ends)] {
+    return cuts::violated_directed_cuts(n_nodes, edges, as_span(capacities), as_span(terminals), slack, monitor);
+  }));
+}
+
+py::tuple parity_cuts(const Array<int>& starts, const Array<int>& columns, const Array<double>& values,
+                      const Array<double>& needs, const Array<double>& x, int most, const Control& control) {
+  Monitor monitor(control);
+  const cuts::WholeRows rows{to_vector(starts), to_vector(columns), to_vector(values), to_vector(needs)};
+  const auto found = without_gil([&] { return cuts::parity_cuts(rows, as_span(x), most, monitor); });
+  return py::make_tuple(to_array(found.starts), to_array(found.columns), to_array(found.values), to_array(found.needs));
 }
 
 Array<double> crossing_prices(const Array<Index>& ends, const Array<int>& offsets, const Array<int>& sides,
@@ -73,9 +94,20 @@ py::tuple search_network(const Graph& graph, const py::object& problem, const st
   return py::make_tuple(to_array(found.z), found.exhaustive);
 }
 
+py::tuple steiner_tree(const Graph& graph, const Array<Index>& terminals, double effort, double tolerance,
+                       bool must_prove, const Control& control) {
+  Monitor monitor(control);
+  const steiner::Options options{.effort = effort, .tolerance = tolerance, .must_prove = must_prove};
+  const auto found = without_gil([&] { return steiner::solve(graph, as_span(terminals), options, monitor); });
+  return py::make_tuple(to_array(found.z), found.bound);
+}
+
 void define_network(py::module_& module) {
   py::register_exception<network::OutOfReach>(module, "OutOfReach", PyExc_ValueError);
   module.def("violated_cuts", &violated_cuts);
+  module.def("violated_directed_cuts", &violated_directed_cuts);
+  module.def("parity_cuts", &parity_cuts);
+  module.def("steiner_tree", &steiner_tree);
   module.def("crossing_prices", &crossing_prices);
   module.def("design", &search_network);
 }

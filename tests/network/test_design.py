@@ -55,7 +55,7 @@ def test_small_problems_agree_with_brute_force(seed, kinds):
 @pytest.mark.parametrize("k", [2, 3, 4])
 def test_connectivity_is_near_the_optimum_of_an_integer_program(k):
     graph = scattered(24, seed=k)
-    design, optimum = sr.design_network(graph, connectivity=k, rng=0), solve_with_highs(graph, k, 60)
+    design, optimum = sr.design_network(graph, connectivity=k, rng=0), solve_with_highs(graph, k, 60)[0]
     assert design.bound <= optimum <= design.cost <= 1.005 * optimum
     assert nx.edge_connectivity(graph.to_networkx(design.z)) == k
 

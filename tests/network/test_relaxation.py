@@ -44,7 +44,7 @@ def test_separation_finds_a_violated_cut_just_when_there_is_one(seed):
     graph = random_graph(rng, 7, 20)
     x = rng.random(20) * (rng.random(20) < 0.9)
     demands = {(0, 3): 2, (1, 2): 1, (2, 5): 1} if seed % 2 else dict.fromkeys(itertools.combinations(range(7), 2), 1)
-    problem = state_problem(graph, demands if seed % 2 else 1, *[None] * 6)
+    problem = state_problem(graph, demands if seed % 2 else 1, *[None] * 7)
 
     def shortfall(side):
         return max(k * ((u in side) != (v in side)) for (u, v), k in demands.items()) - crossing(graph, side) @ x

@@ -95,7 +95,7 @@ def test_iterated_rounding_costs_at_most_twice_the_relaxation(seed, k, on_pairs)
     graph = complete_graph(np.random.default_rng(seed).uniform(0, 1000, (14, 2)))
     connectivity = {(0, 1): k, (1, 2): 1, (3, 4): k, (4, 5): k} if on_pairs else k
     run = Run(seed)
-    program = CutProgram(state_problem(graph, connectivity, *[None] * 6), run.rng)
+    program = CutProgram(state_problem(graph, connectivity, *[None] * 7), run.rng)
     program.solve(run)
     z = iterated_rounding(program, run)
     assert meets_requirements(graph, z, connectivity=connectivity)

@@ -93,7 +93,7 @@ def test_separated_rows_give_the_optimum_of_rows_given_at_once():
     cuts = LinearRows(np.abs(sides @ INCIDENCE.T)[sides.any(axis=1)], 8)
 
     def separate(x):
-        return cuts.take(np.flatnonzero(cuts.excess(x) > 1e-8)[:40])
+        return cuts.take(np.flatnonzero(cuts.misses(x) > 1e-8)[:40])
 
     pieces = [kernel.dominance(0.5 * CENTRING)]
     lazy = minimise_cost(pieces, PLAIN, separate=separate)

@@ -30,7 +30,7 @@ def test_the_maximum_is_that_of_the_linear_program(m, n_rows):
     optimum, expected = polytope.maximise(scores), reference_maximum(polytope, scores)
     assert optimum.bound == pytest.approx(expected, rel=1e-7)
     assert scores @ optimum.x == pytest.approx(expected, rel=1e-7)
-    assert polytope.all_rows.excess(optimum.x).max() < 1e-8
+    assert polytope.all_rows.misses(optimum.x).max() < 1e-8
     assert polytope.contradiction() is None
 
 

@@ -43,6 +43,12 @@ void FlowNetwork::widen(int edge, double extra) {
   residual_[arc + 1] += extra;
 }
 
+void FlowNetwork::direct(int edge, double forward, double backward) {
+  const int arc = 2 * edge;
+  residual_[arc] = forward;
+  residual_[arc + 1] = backward;
+}
+
 double FlowNetwork::push(int source, int sink, double limit) {
   double pushed = 0;
   while (limit - pushed > kSaturated) {

@@ -27,6 +27,8 @@ class FlowNetwork {
   void close_all();
   /// Changes the capacity of an open edge and keeps its flow.
   void widen(int edge, double extra);
+  /// Lets an open edge carry `forward` from u to v and `backward` back. `clear_flow` would even the two out.
+  void direct(int edge, double forward, double backward);
   void merge(int vertex) { mark_[vertex] = kMergedMark; }
   void unmerge(int vertex) { mark_[vertex] = 0; }
 

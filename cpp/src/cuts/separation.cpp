@@ -99,6 +99,28 @@ std::vector<Cut> violated_cuts(int n_nodes, std::span<const Edge> edges, std::sp
   return found.cuts();
 }
 
+// A terminal that has its unit, or has been given a cut, joins the sink. A later terminal's cut then avoids it, so the
+// cuts of one call lie in different places.
+std::vector<Cut> violated_directed_cuts(int n_nodes, std::span<const Edge> edges, std::span<const double> capacities,
+                                        std::span<const Index> terminals, double slack, Monitor& monitor) {
+  FlowNetwork network(n_nodes, edges);
+  for (int edge = 0; edge < std::ssize(edges); ++edge) {
+    network.open(edge, 0);
+    network.direct(edge, capacities[2 * Index{edge}], capacities[(2 * Index{edge}) + 1]);
+  }
+  std::vector<Cut> found;
+  network.merge(static_cast<int>(terminals.front()));
+  for (const Index terminal : terminals.subspan(1)) {
+    const auto source = static_cast<int>(terminal);
+    if (monitor.should_stop()) break;
+    if (network.push(source, FlowNetwork::kMerged, 1) < 1 - slack) {
+      std::ranges::sort(found.emplace_back(network.source_side(source), 1).side);
+    }
+    network.merge(source);
+  }
+  return found;
+}
+
 bool joins_all_pairs(FlowNetwork& network, double demand) {
   return sweep(network, demand, 0, [](int /*vertex*/, bool falls_short) { return !falls_short; });
 }

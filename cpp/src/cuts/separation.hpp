@@ -12,7 +12,7 @@ namespace specround::cuts {
 
 /// The edges that leave `side` must have a total capacity of at least `demand`.
 struct Cut {
-  std::vector<int> side;  // sorted; the smaller of the two sides
+  std::vector<int> side;  // sorted; the smaller of the two sides, unless the cut is directed
   double demand;
 };
 
@@ -26,6 +26,11 @@ struct TerminalSet {
 /// `everywhere` is the demand between all pairs of vertices and `pairs` holds further ones.
 std::vector<Cut> violated_cuts(int n_nodes, std::span<const Edge> edges, std::span<const double> capacities,
                                double everywhere, std::span<const PairValue> pairs, double slack, Monitor& monitor);
+
+/// Sets of vertices that hold a terminal but not the first, and that less than `1 - slack` can leave. Edge e carries
+/// `capacities[2e]` from u to v, and `capacities[2e + 1]` back. Empty only if there is none, or the monitor stops.
+std::vector<Cut> violated_directed_cuts(int n_nodes, std::span<const Edge> edges, std::span<const double> capacities,
+                                        std::span<const Index> terminals, double slack, Monitor& monitor);
 
 /// Whether `demand` can flow between all pairs of vertices. Spends the network: reload it after.
 bool joins_all_pairs(FlowNetwork& network, double demand);

@@ -63,26 +63,6 @@ class LinearRows:
         sides = np.where(multipliers > 0, self.lower, np.where(multipliers < 0, self.upper, 0.0))
         return multipliers * sides - np.abs(multipliers) * self.leeway
 
-    def excess(self, x: Floats) -> Floats:
-        """By how much each row is missed, relative to its terms; negative where slack."""
-        activity = self.matrix @ x
-        missed = np.maximum(self.lower - activity, activity - self.upper)
-        excess: Floats = missed / self.scales(x)
-        return excess
-
-    def scales(self, x: Floats) -> Floats:
-        """The size of each row's terms at `x`, with its limit. A limit of 0 counts as one run of an average item."""
-        limits, entries = self._sizes
-        scales = self.magnitudes @ x + np.where(limits > 0, limits, min(x.max(initial=0.0), 1.0) * entries)
-        return np.where(scales > 0, scales, 1.0)
-
-    @cached_property
-    def _sizes(self) -> tuple[Floats, Floats]:
-        """The smaller limit of each row, and its mean entry."""
-        ones, limits = np.ones(self.matrix.shape[1]), np.minimum(np.abs(self.lower), np.abs(self.upper))
-        entries = self.magnitudes @ ones / np.maximum((self.matrix != 0) @ ones, 1)
-        return np.where(np.isfinite(limits), limits, 0.0), entries
-
     def misses(self, z: ArrayLike) -> Floats:
         """By how much each row is missed, or 0."""
         totals = self.matrix @ z

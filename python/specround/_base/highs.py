@@ -69,6 +69,12 @@ class Highs:
         numbers = (np.full(count, values, dtype=float) for values in (costs, lower, upper))
         self._call("addCols", count, *numbers, *_packed(matrix.tocsc()))
 
+    def delete_rows(self, rows: ArrayLike) -> None:
+        self._call("deleteRows", *_listed(rows))
+
+    def delete_columns(self, columns: ArrayLike) -> None:
+        self._call("deleteCols", *_listed(columns))
+
     def set_costs(self, columns: ArrayLike, costs: ArrayLike) -> None:
         self._call("changeColsCost", *_listed(columns, costs))
 
@@ -111,6 +117,22 @@ class Highs:
             is_optimal,
             float(max(info.simplex_iteration_count, 0)) * self._model.getNumNz(),
         )
+
+    def try_both(self, column: int, most_pivots: int, run: Run) -> tuple[Floats, float]:
+        """Guesses at the optimum with a column from 0 to 1 held at either end, and the work. The basis is kept."""
+        self._call("setOptionValue", "time_limit", self._model.getRunTime() + run.seconds_left)
+        self._call("setOptionValue", "simplex_iteration_limit", most_pivots)
+        basis, guesses, pivots = self._model.getBasis(), np.zeros(2), 0
+        for end in (0, 1):
+            self._call("changeColBounds", column, end, end)
+            self._job = self._worker.submit(self._model.run)
+            self._job.result()
+            info = self._model.getInfo()
+            guesses[end], pivots = info.objective_function_value, pivots + max(info.simplex_iteration_count, 0)
+            self._model.setBasis(basis)
+        self._call("changeColBounds", column, 0.0, 1.0)
+        self._call("setOptionValue", "simplex_iteration_limit", highspy.kHighsIInf)
+        return np.nan_to_num(guesses), float(pivots) * self._model.getNumNz()
 
     def _call(self, method: str, *arguments: Any) -> None:
         if self._job:

@@ -64,9 +64,11 @@ def network(source: Source, options: Namespace) -> Answer:
         raise ValueError(f"give a requirement: {', '.join('--' + name.replace('_', '-') for name in names)}")
     graph, table = _read_graph(source, options)
     requirements = {name: getattr(options, name) for name in [*names, "max_degree"]}
+    if (options.pair or options.terminals) and not options.connectivity and options.max_resistance is None:
+        raise ValueError(f"{'--pair' if options.pair else '--terminals'} needs --connectivity or --max-resistance")
+    if options.terminals:
+        requirements["terminals"] = _vertices(graph, options.terminals)
     if pairs := _pairs(graph, options.pair):
-        if not options.connectivity and options.max_resistance is None:
-            raise ValueError("--pair needs --connectivity or --max-resistance")
         for name in names[:2]:
             requirements[name] = requirements[name] and dict.fromkeys(pairs, requirements[name])
     design = sr.design_network(graph, **requirements, **_search_keywords(options))
@@ -107,8 +109,13 @@ def _read_graph(source: Source, options: Namespace) -> tuple[sr.Graph, Table]:
 
 
 def _pairs(graph: sr.Graph, pairs: Sequence[Sequence[str]] | None) -> list[tuple[Hashable, Hashable]] | None:
-    """Return the pairs in the graph's labels, leaving a word that is none of them for the solver to refuse."""
     if pairs is None:
         return None
+    ends = _vertices(graph, [word for pair in pairs for word in pair])
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+def _vertices(graph: sr.Graph, words: Sequence[str]) -> list[Hashable]:
+    """Return the graph's labels for these words, leaving a word that is none of them for the solver to refuse."""
     labels = {str(label): label for label in graph.nodes}
-    return [(labels.get(u, u), labels.get(v, v)) for u, v in pairs]
+    return [labels.get(word, word) for word in words]

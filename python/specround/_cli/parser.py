@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import csv
 
 from .. import __version__
 from .._problems.criteria import CRITERIA
@@ -35,7 +36,7 @@ def make_parser() -> argparse.ArgumentParser:
         command = commands.add_parser(job.__name__, help=summary, description=summary, epilog=_EXIT_CODES)
         command.set_defaults(job=job)
         add_flags(command)
-        _add_common_flags(command, has_bound=job in (jobs.experiment, jobs.edges))
+        _add_common_flags(command, has_bound=job is not jobs.sparsify)
     return parser
 
 
@@ -76,6 +77,7 @@ def _add_network_flags(command: argparse.ArgumentParser) -> None:
     add("--max-resistance", type=float, metavar="R", help="the most effective resistance between any two vertices")
     add("--max-total-resistance", type=float, metavar="R", help="the most for the sum over all pairs")
     add("--min-algebraic-connectivity", type=float, metavar="L", help="the least second eigenvalue of the Laplacian")
+    add = command.add_mutually_exclusive_group().add_argument
     add(
         "--pair",
         nargs=2,
@@ -83,6 +85,7 @@ def _add_network_flags(command: argparse.ArgumentParser) -> None:
         metavar=("U", "V"),
         help="ask --connectivity and --max-resistance of these pairs only; may be repeated",
     )
+    add("--terminals", type=_labels, action="extend", metavar="U,V,...", help="or of the pairs of these vertices only")
     _add_graph_flags(command)
 
 
@@ -122,6 +125,13 @@ def _repeats(text: str) -> int | None:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"must be a whole number or 'unlimited', got {text!r}")
     return int(text)
+
+
+def _labels(text: str) -> list[str]:
+    """Split at commas. A label that holds one is quoted, as in a CSV file."""
+    if not (labels := next(csv.reader([",".join(text.splitlines())], skipinitialspace=True))):
+        raise argparse.ArgumentTypeError("must list vertices, got none")
+    return labels
 
 
 def _identifier(text: str) -> str:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse
@@ -28,10 +29,20 @@ _WORK_BETWEEN_PRICINGS = 1 / 16
 _HALVINGS = 3
 # The price of the artificial column, in typical costs a vertex, grows by this factor until it leaves.
 _PRICE_STEP, _HIGHEST_PRICE = 100.0, 1e13
-# A bound gives up this share of the terms summed, which covers their rounding.
-_ROUNDING = 1e-13
+#: A bound gives up this share of the terms summed, which covers their rounding.
+ROUNDING = 1e-13
 # A multiplier below this share of the largest plays no part in a contradiction.
 _NEGLIGIBLE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What a solved program can pass on to a branch and cut."""
+
+    floors: Floats  #: No network that has an edge costs less than this.
+    edges: Integers  #: Those that it has had use for.
+    cuts: Cuts  #: Those that bind.
+    work: float  #: Pivots times nonzeros.
 
 
 class CutProgram:
@@ -91,7 +102,7 @@ class CutProgram:
         while not run.report("relax", bound=self.bound):
             pause = self._work + _WORK_BETWEEN_PRICINGS * self._most_work
             self.is_feasible = self.separate(run, pause)
-            self.reduced_costs, bound = self._lagrangian(self.problem.costs, _ROUNDING)
+            self.reduced_costs, bound = self._lagrangian(self.problem.costs, ROUNDING)
             self.bound = max(self.bound, bound)
             is_spent = self._work > self._most_work
             if not is_spent and (self._price_edges() or (self._work > pause and not self.is_feasible)):
@@ -128,6 +139,13 @@ class CutProgram:
         """The cuts around more than one vertex that have a multiplier."""
         n_nodes = self.problem.graph.n_nodes
         return self.cuts.take(n_nodes + np.flatnonzero(self._multipliers[len(self.problem.rows) + n_nodes :]))
+
+    def findings(self) -> Findings:
+        costs, y = self.problem.costs, np.abs(self._multipliers)
+        reduced, bound = self._lagrangian(costs, ROUNDING)
+        sizes = costs + y[len(self.problem.rows) :].sum() + abs(self._rows).T @ y[: len(self.problem.rows)]
+        floors = bound + np.maximum(reduced - ROUNDING * sizes, 0.0)
+        return Findings(floors, self.columns, self.binding_cuts(), self._work)
 
     def _start_highs(self) -> Highs:
         highs = Highs(presolve="off", simplex_dual_edge_weight_strategy=1)  # Devex needs no set-up after each change.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from .._base.arguments import Floats, as_number
 from .._base.constraints import LinearRows
 from .._base.errors import InfeasibleError, SearchError
+from .._base.highs import row_scales
 from .._base.results import Relaxation
 from .._base.run import Progress, Run, Seed
 from .._convex import Grounded, Polytope
@@ -44,6 +45,7 @@ def network(
     graph: Any,
     *,
     connectivity: int | Mapping[tuple[Any, Any], int] = 0,
+    terminals: Iterable[Hashable] | None = None,
     max_degree: int | Mapping[Hashable, int] | None = None,
     max_resistance: float | Mapping[tuple[Any, Any], float] | None = None,
     max_total_resistance: float | None = None,
@@ -59,9 +61,10 @@ def network(
 
     Parameters
     ----------
-    graph, connectivity, max_degree, max_resistance, max_total_resistance, min_algebraic_connectivity, dominate, \
-constraints
+    graph, connectivity, terminals, max_degree, max_resistance, max_total_resistance
         As for `specround.design_network`.
+    min_algebraic_connectivity, dominate, constraints
+        Likewise.
     tol : float
         The solver ends once ``value <= (1 + tol) * bound`` and every requirement is met to ``tol / 100``. Without a
         resistance or spectral requirement the program is linear, and is solved to about 1e-7 whatever `tol` is.
@@ -101,6 +104,7 @@ constraints
             min_algebraic_connectivity,
             dominate,
             constraints,
+            terminals,
         )
         check_possible(problem)
         ties = np.random.default_rng(0)  # Any scrambled order will do, and the same one gives the same answer.
@@ -237,7 +241,7 @@ def _topped_up(problem: NetworkProblem, x: Floats) -> Floats:
 
 
 def _require_limits(problem: NetworkProblem, x: Floats, tol: float) -> None:
-    if (problem.degrees(x) > problem.max_degree + tol * np.maximum(problem.max_degree, 1)).any() or (
-        problem.rows.excess(x) > tol
-    ).any():
+    rows, most = problem.rows, problem.max_degree
+    sizes = rows.magnitudes @ x + 1 / row_scales(rows.matrix, rows.lower, rows.upper)
+    if (problem.degrees(x) > most + tol * np.maximum(most, 1)).any() or (rows.misses(x) > tol * sizes).any():
         raise SearchError(f"the relaxation ended before it had a point within {problem.limit_names}")

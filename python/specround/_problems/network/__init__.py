@@ -1,6 +1,6 @@
 """Network design: the statement of a problem, its cuts, and the checks of an answer."""
 
-from .checks import check_possible, first_shortfall, violations
+from .checks import check_possible, first_shortfall, is_answer, violations
 from .cuts import Cuts, violated_cuts
 from .statement import NetworkProblem, PairValues, state_problem
 
@@ -10,6 +10,7 @@ __all__ = [
     "PairValues",
     "check_possible",
     "first_shortfall",
+    "is_answer",
     "state_problem",
     "violated_cuts",
     "violations",

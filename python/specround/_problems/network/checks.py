@@ -47,6 +47,11 @@ def violations(problem: NetworkProblem, z: Any) -> dict[Hashable, float]:
     return {**degrees, **problem.rows.violations(z)}
 
 
+def is_answer(problem: NetworkProblem, z: Any) -> bool:
+    """Whether `z` meets every requirement and every limit."""
+    return not violations(problem, z) and first_shortfall(problem, z.astype(float)) is None
+
+
 def check_possible(problem: NetworkProblem) -> None:
     """Raises `InfeasibleError` if all edges together fall short, or if one limit is plainly impossible."""
     graph = problem.graph

@@ -21,6 +21,10 @@ class Cuts:
     sides: scipy.sparse.csr_array  #: The indicator of each S.
     demands: Floats
 
+    @classmethod
+    def from_core(cls, n_nodes: int, starts: Any, vertices: Any, demands: Floats) -> Cuts:
+        return cls(scipy.sparse.csr_array((np.ones(len(vertices)), vertices, starts), (len(demands), n_nodes)), demands)
+
     def __len__(self) -> int:
         return len(self.demands)
 
@@ -38,12 +42,16 @@ class Cuts:
 
     def matrix(self, ends: Integers) -> scipy.sparse.csr_array:
         """For each cut, which of the edges with these ends cross it."""
+        crossing = self.directions(ends)
+        np.abs(crossing.data, out=crossing.data)
+        return crossing
+
+    def directions(self, ends: Integers) -> scipy.sparse.csr_array:
+        """For each cut, 1 at the edges that leave it from their first end, and -1 at those that do from the second."""
         count = len(ends)
         signs, starts = np.tile([1.0, -1.0], count), np.arange(0, 2 * count + 1, 2)
         incidence = scipy.sparse.csc_array((signs, ends.ravel(), starts), shape=(self.sides.shape[1], count))
-        crossing = self.sides @ incidence  # A product keeps no zeros, so an edge inside a side leaves no entry.
-        np.abs(crossing.data, out=crossing.data)
-        return crossing
+        return self.sides @ incidence  # A product keeps no zeros, so an edge inside a side leaves no entry.
 
     def prices(self, ends: Integers, multipliers: Floats) -> Floats:
         """``multipliers @ matrix(ends)``, without forming the matrix."""
@@ -62,8 +70,5 @@ def violated_cuts(
     """
     used = np.flatnonzero(amounts > 0)
     n_nodes = problem.graph.n_nodes
-    starts, vertices, demands = kernel.violated_cuts(
-        n_nodes, ends[used], amounts[used], problem.connectivity, slack, control
-    )
-    sides = scipy.sparse.csr_array((np.ones(len(vertices)), vertices, starts), shape=(len(demands), n_nodes))
-    return Cuts(sides, demands)
+    found = kernel.violated_cuts(n_nodes, ends[used], amounts[used], problem.connectivity, slack, control)
+    return Cuts.from_core(n_nodes, *found)

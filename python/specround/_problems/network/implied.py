@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 import scipy.sparse
-from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
+from scipy.sparse.csgraph import connected_components, dijkstra, minimum_spanning_tree
 
-from ..._base.arguments import Floats, Mask
+from ..._base.arguments import Floats, Integers, Mask
 from ..._base.graph import Graph
 from .statement import NetworkProblem, PairValues
 
@@ -36,6 +36,20 @@ def with_implied_connectivity(problem: NetworkProblem) -> NetworkProblem:
     between = np.maximum(np.ceil((1 - _MARGIN) / (limits.values * heaviest)), 1)
     implied = PairValues(float(everywhere), np.vstack([paths.ends, limits.ends]), np.append(paths.values, between))
     return dataclasses.replace(problem, connectivity=implied)
+
+
+def joined_vertices(problem: NetworkProblem) -> Integers:
+    """The most vertices that every answer connects with one another, if a tree could be enough for some of them."""
+    graph, paths = problem.graph, problem.connectivity
+    if paths.everywhere > 0:
+        return np.arange(graph.n_nodes if paths.everywhere == 1 else 0)
+    if not (paths.values == 1).any():
+        return np.arange(0)
+    ends = np.vstack([paths.ends, graph.edges[graph.fixed]]).astype(np.int32)
+    links = scipy.sparse.csr_array((np.ones(len(ends)), tuple(ends.T)), shape=(graph.n_nodes,) * 2)
+    terminals = np.unique(paths.ends)
+    groups = connected_components(links, directed=False)[1][terminals]
+    return np.asarray(terminals[groups == np.bincount(groups).argmax()])
 
 
 def cheapest_tree(problem: NetworkProblem, rng: np.random.Generator) -> Mask:
@@ -66,8 +80,5 @@ def _depths(graph: Graph, rng: np.random.Generator) -> Floats:
 
 def round_up(problem: NetworkProblem, bound: float) -> float:
     """The least cost at or above a bound that whole-numbered costs can add up to."""
-    costs = problem.costs[problem.free]
-    if not costs.any() or costs.sum() >= 2**53 or (costs != np.rint(costs)).any():
-        return bound
-    step = int(np.gcd.reduce(costs.astype(np.int64)))
-    return float(step * math.ceil(bound / step))
+    step = problem.cost_step
+    return step * math.ceil(bound / step) if step else bound

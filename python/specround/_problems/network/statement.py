@@ -61,6 +61,13 @@ class NetworkProblem:
         upper = self.free.astype(float)
         return Polytope(upper, rows=self.rows.on_additions(self.graph.fixed, upper))
 
+    @cached_property
+    def cost_step(self) -> float:
+        """A number of which every network's cost is a whole multiple, or 0 if the costs are not whole."""
+        costs = self.costs[self.free]
+        is_whole = costs.sum() < 2**53 and (costs == np.rint(costs)).all()
+        return float(np.gcd.reduce(costs.astype(np.int64))) if is_whole else 0.0
+
     @property
     def limits_all_resistances(self) -> bool:
         return min(self.max_resistance.everywhere, self.max_total_resistance) < math.inf
@@ -107,6 +114,7 @@ def state_problem(
     min_algebraic_connectivity: Any,
     dominate: Any,
     constraints: Any,
+    terminals: Any,
 ) -> NetworkProblem:
     """The problem that the arguments of `design_network` describe."""
     source, graph = graph, as_graph(graph)
@@ -115,6 +123,8 @@ def state_problem(
     locate = partial(_locate, {label: index for index, label in enumerate(graph.nodes)})
     paths = _as_pair_values("connectivity", connectivity, as_count, 0.0, locate)
     resistances = _as_pair_values("max_resistance", max_resistance, _as_limit, math.inf, locate)
+    if terminals is not None:
+        paths, resistances = _confined(paths, resistances, _as_terminals(terminals, locate), graph.n_nodes)
     total = math.inf if max_total_resistance is None else _as_limit("max_total_resistance", max_total_resistance)
     least = 0.0 if min_algebraic_connectivity is None else min_algebraic_connectivity
     least = as_number("min_algebraic_connectivity", least)
@@ -187,6 +197,37 @@ def _as_pair_values(
             ends.append((u, v))
             values.append(value)
     return PairValues(nothing, np.array(ends, dtype=np.intp).reshape(-1, 2), np.array(values, dtype=float))
+
+
+def _as_terminals(argument: Any, locate: Callable[[str, Any], int]) -> Integers:
+    if isinstance(argument, str | bytes) or not np.iterable(argument):
+        raise TypeError(f"terminals must be a collection of node labels, got {argument!r}")
+    labels = list(argument)
+    for label in labels:
+        if isinstance(label, bool | np.bool_) or not isinstance(label, Hashable):
+            raise TypeError(f"terminals must list node labels, not a mask or rows, got the entry {label!r}")
+    return np.unique(np.array([locate("terminals", label) for label in labels], dtype=np.intp))
+
+
+def _confined(
+    paths: PairValues, resistances: PairValues, terminals: Integers, n_nodes: int
+) -> tuple[PairValues, PairValues]:
+    """The two requirements, with a number for all pairs applied to the pairs of terminals only."""
+    if paths.everywhere == 0 and resistances.everywhere == math.inf:
+        raise ValueError(
+            "terminals needs a single number for connectivity or max_resistance to apply to, and got neither; "
+            "connectivity=1 asks for a Steiner tree"
+        )
+    if len(terminals) == n_nodes:
+        return paths, resistances
+    if paths.everywhere > 0:  # Paths from each terminal to the next give as many between any two.
+        ends = np.column_stack([terminals[:-1], terminals[1:]])
+        paths = PairValues(0.0, ends, np.full(len(ends), paths.everywhere))
+    if resistances.everywhere < math.inf:
+        require_memory(8.0 * _DENSE_MATRICES * len(terminals) ** 2, f"max_resistance on {len(terminals)} terminals")
+        ends = terminals[np.column_stack(np.triu_indices(len(terminals), 1))]
+        resistances = PairValues(math.inf, ends, np.full(len(ends), resistances.everywhere))
+    return paths, resistances
 
 
 def _as_degrees(argument: Any, n_nodes: int, locate: Callable[[str, Any], int]) -> Floats:
