@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+import mmap
+import sys
 import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from .arguments import Floats, Integers
 
@@ -16,6 +20,8 @@ from .arguments import Floats, Integers
 OPTIMAL_GAP = 1e-9
 # A bound beyond a value by more than this share cannot be put down to rounding, even in an ill-conditioned problem.
 _IMPOSSIBLE_GAP = 1e-4
+# Lets a mapping be larger than the machine's memory. Python names Linux's flag only from 3.13 on.
+_NO_RESERVE = getattr(mmap, "MAP_NORESERVE", 0x4000)
 
 
 class _Selection:
@@ -24,7 +30,8 @@ class _Selection:
     @property
     def indices(self) -> Integers:
         """The chosen items in ascending order, each repeated as often as it is chosen."""
-        return np.repeat(np.arange(len(self.z)), self.z)
+        chosen = np.flatnonzero(self.z)
+        return np.repeat(chosen, self.z[chosen])
 
     def _summary(self, **fields: float | str) -> str:
         shown = (
@@ -180,6 +187,19 @@ def make_design(
             bound = value
         status = "optimal" if _ratio(value, bound) >= 1 - OPTIMAL_GAP else "stopped" if stopped else "feasible"
     return Design(np.asarray(z, dtype=np.intp), float(cost), float(value), x, float(bound), violations, status)
+
+
+def untouched_zeros(size: int, dtype: DTypeLike) -> Any:
+    """Zeros that take memory only in the pages that are written.
+
+    `numpy.zeros` asks Linux for huge pages, so that each entry that is written would take two megabytes.
+    """
+    if sys.platform != "linux":
+        return np.zeros(size, dtype)
+    pages = mmap.mmap(-1, size * np.dtype(dtype).itemsize, flags=mmap.MAP_PRIVATE | _NO_RESERVE)
+    with contextlib.suppress(OSError):  # The kernel may have no huge pages.
+        pages.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(pages, dtype)
 
 
 def _ratio(a: float, b: float) -> float:

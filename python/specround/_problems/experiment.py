@@ -15,12 +15,10 @@ from .._base.run import Run
 from .._core import BUDGET_TOLERANCE
 from .._core import experiment as kernel
 from .criteria import Criterion, as_criterion
-from .information import as_candidates, as_prior_root, dependent_columns
+from .information import as_candidates, as_prior_root, rank_error, triangular_factor
 
 # Counts up to here are exact in floating point, and so is the cost of one run more.
 _MOST_RUNS = 1e12
-# An error message lists at most this many columns.
-_MOST_NAMED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +55,9 @@ class Experiment:
         with run.control() as control:
             rank, n_runs, least = kernel.cheapest_basis(self, control)
         if rank < self.candidates.shape[1]:
-            raise _rank_error(self.candidates, self.most > 0, self.prior_root, rank, self.column_names)
+            usable = self.most > 0
+            factor = triangular_factor(self.candidates, usable.astype(float), self.prior_root)
+            raise rank_error(factor, rank, self.column_names, usable.sum(), len(usable), len(self.prior_root) > 0)
         if in_whole_runs and least > self.budget * (1 + BUDGET_TOLERANCE):
             raise InfeasibleError(
                 f"a budget of {self.budget:.15g} cannot buy a design of full rank {rank}: "
@@ -109,29 +109,26 @@ def _finite_upper(upper: Floats, costs: Floats, budget: float, rows: LinearRows)
     """The runs that each row may add, lowered to what the budget allows, or else the packing constraints."""
     for i in np.flatnonzero(upper < 0):
         raise ValueError(f"max_repeats must be at least 1 for a fixed row, but it is 0 for row {i}")
-    with np.errstate(over="ignore"):
-        upper = np.minimum(upper, np.divide(budget, costs, out=np.full_like(costs, math.inf), where=costs > 0))
+    upper = within_budget(upper, costs, budget)
     if upper.max() > _MOST_RUNS:
         for row, limit in enumerate(rows.upper):
             part = rows.matrix[[row]]
             if np.all(part.data > 0):
                 upper[part.indices] = np.minimum(upper[part.indices], max(limit, 0.0) / part.data)
-    for i in np.flatnonzero(upper > _MOST_RUNS):
-        raise ValueError(
-            f"max_repeats must limit row {i}: at a cost of {costs[i]:g}, a budget of {budget:g} would run it more "
-            f"than {_MOST_RUNS:g} times"
-        )
+    require_few_runs(upper, costs, budget)
     return upper
 
 
-def _rank_error(matrix: Floats, usable: Mask, prior_root: Floats, rank: int, names: Any) -> InfeasibleError:
-    columns = dependent_columns(matrix, usable.astype(float), prior_root, rank)
-    named = ", ".join(repr(list(names)[column]) for column in columns[:_MOST_NAMED])
-    named += f" and {len(columns) - _MOST_NAMED} more" if len(columns) > _MOST_NAMED else ""
-    fault = f"column {named} is zero" if len(columns) == 1 else f"columns {named} are linearly dependent"
-    where = "candidates" if usable.all() else "the candidates that max_repeats allows"
-    remedy = "a prior that covers them" if len(prior_root) else "a prior"
-    return InfeasibleError(
-        f"every design is singular: in {where}, {fault} (rank {rank} of {matrix.shape[1]} in {usable.sum()} rows); "
-        f"drop columns, add rows or give {remedy}"
-    )
+def within_budget(upper: Floats, costs: Floats, budget: float) -> Floats:
+    """The limits, lowered to the runs that the budget buys of each row alone."""
+    with np.errstate(over="ignore"):
+        return np.minimum(upper, np.divide(budget, costs, out=np.full(len(costs), math.inf), where=costs > 0))
+
+
+def require_few_runs(upper: Floats, costs: Floats, budget: float, first_row: int = 0) -> None:
+    """Raises `ValueError` if a row may be run more often than can be counted."""
+    for i in np.flatnonzero(upper > _MOST_RUNS):
+        raise ValueError(
+            f"max_repeats must limit row {first_row + i}: at a cost of {costs[i]:g}, a budget of {budget:g} would run "
+            f"it more than {_MOST_RUNS:g} times"
+        )

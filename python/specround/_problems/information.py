@@ -10,11 +10,16 @@ import numpy as np
 import scipy.linalg
 
 from .._base.arguments import Floats, as_floats, as_matrix, as_number
+from .._base.errors import InfeasibleError
 
 # Passes over the pool go in blocks of this many rows, so that they need no second copy of it.
 _BLOCK = 4096
 # Once the columns are balanced, a singular value below this share of the largest, for each column, is rounding.
 _SINGULAR = 4 * np.finfo(float).eps
+# The core's rule for the rank of a pool: a singular value below this share of the largest counts as zero.
+_NEGLIGIBLE = 1e-12
+# An error message lists at most this many columns.
+_MOST_NAMED = 12
 # A prior may miss symmetry, or have a negative eigenvalue, by this share of its diagonal: it was likely computed.
 _PRIOR_ERROR = 1e-8
 
@@ -50,16 +55,33 @@ def as_prior_root(prior: Any, n: int) -> Floats:
     return np.ascontiguousarray((vectors[:, kept] * np.sqrt(values[kept])).T * scales)
 
 
-def dependent_columns(candidates: Floats, z: Floats, prior_root: Floats, rank: int) -> list[int]:
-    """The columns that take part in a linear dependence, when the information matrix at `z` has the given rank."""
-    null_space = np.linalg.svd(_balanced(_triangular_factor(candidates, z, prior_root))[0])[2][rank:]
-    shares = np.linalg.norm(null_space, axis=0)
-    return [int(column) for column in np.flatnonzero(shares > math.sqrt(_SINGULAR))]
+def rank_error(factor: Floats, rank: int, names: Any, n_usable: int, n_rows: int, has_prior: bool) -> InfeasibleError:
+    """Names the dependent columns, given the `triangular_factor` of the prior and the rows that may be run."""
+    null_space = np.linalg.svd(_balanced(factor)[0])[2][rank:]
+    columns = np.flatnonzero(np.linalg.norm(null_space, axis=0) > math.sqrt(_SINGULAR))
+    named = ", ".join(repr(list(names)[column]) for column in columns[:_MOST_NAMED])
+    named += f" and {len(columns) - _MOST_NAMED} more" if len(columns) > _MOST_NAMED else ""
+    fault = f"column {named} is zero" if len(columns) == 1 else f"columns {named} are linearly dependent"
+    where = "candidates" if n_usable == n_rows else "the candidates that max_repeats allows"
+    remedy = "a prior that covers them" if has_prior else "a prior"
+    return InfeasibleError(
+        f"every design is singular: in {where}, {fault} (rank {rank} of {len(factor)} in {n_usable} rows); "
+        f"drop columns, add rows or give {remedy}"
+    )
+
+
+def row_space(factor: Floats) -> tuple[Floats, Floats]:
+    """Independent rows with the information of those of `factor`, and the map that makes them orthonormal."""
+    balanced, scales = _balanced(factor)
+    _, sizes, axes = np.linalg.svd(balanced, full_matrices=False)
+    kept = sizes > _NEGLIGIBLE * sizes[0]
+    sizes, axes = sizes[kept, None], axes[kept]
+    return sizes * axes * scales, (axes / sizes / np.where(scales > 0, scales, np.inf)).T
 
 
 def inverse_root(candidates: Floats, z: Floats, prior_root: Floats) -> Floats | None:
     """The triangular `root` with ``S^-1 = root @ root.T``, or None if ``S`` is singular."""
-    factor, scales = _balanced(_triangular_factor(candidates, z, prior_root))
+    factor, scales = _balanced(triangular_factor(candidates, z, prior_root))
     singular_values = scipy.linalg.svdvals(factor)
     if singular_values[-1] <= len(factor) * _SINGULAR * singular_values[0]:
         return None
@@ -67,11 +89,11 @@ def inverse_root(candidates: Floats, z: Floats, prior_root: Floats) -> Floats | 
     return root
 
 
-def _triangular_factor(candidates: Floats, z: Floats, prior_root: Floats) -> Floats:
+def triangular_factor(candidates: Floats, z: Floats, prior_root: Floats) -> Floats:
     """The square, upper triangular ``R`` with ``S = R.T @ R``. Forming ``S`` would square the condition number."""
     n = candidates.shape[1]
     factor: Any = np.linalg.qr(np.vstack([prior_root, np.zeros((n, n))]), mode="r")
-    for rows in _blocks(np.flatnonzero(z)):
+    for rows in blocks(np.flatnonzero(z)):
         factor = np.linalg.qr(np.vstack([factor, np.sqrt(z[rows, None]) * candidates[rows]]), mode="r")
     return factor
 
@@ -84,8 +106,9 @@ def _balanced(matrix: Floats) -> tuple[Floats, Floats]:
 
 def squared_norms(candidates: Floats, factor: Floats) -> Floats:
     """The squared length of each row of ``candidates @ factor``."""
-    return np.concatenate([np.square(block @ factor).sum(axis=1) for block in _blocks(candidates)])
+    return np.concatenate([np.square(block @ factor).sum(axis=1) for block in blocks(candidates)])
 
 
-def _blocks(array: Any) -> Iterator[Any]:
-    return (array[first : first + _BLOCK] for first in range(0, len(array), _BLOCK))
+def blocks(array: Any) -> Iterator[Any]:
+    """The rows in slices that fit the cache, of which there is at least one."""
+    return (array[first : first + _BLOCK] for first in range(0, max(len(array), 1), _BLOCK))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _streamed
 from .._base.arguments import Floats, Integers, as_gap, as_vector
 from .._base.errors import InfeasibleError, SearchError
 from .._base.results import OPTIMAL_GAP, Design, make_design
@@ -52,7 +53,9 @@ def design_experiment(
     Parameters
     ----------
     candidates : array_like, shape (m, n)
-        The model matrix, with a row ``v`` for each run that could be made.
+        The model matrix, with a row ``v`` for each run that could be made. A Dask array is read in a few passes on
+        your scheduler and never held whole. Then `costs` and `max_repeats` may be Dask arrays too, and G,
+        `constraints` and `gap` are refused.
     budget : float
         The most that the runs may cost; with the default costs, their number.
     criterion : {"D", "A", "E", "V", "I", "G"}
@@ -111,6 +114,12 @@ def design_experiment(
     ([-1.0, -1.0, 0.0, 0.0, 1.0, 1.0], 'optimal')
     """
     with Run(rng, time_limit, progress, effort) as run:
+        if _streamed.is_dask_array(candidates):
+            given = _streamed.as_statement(candidates, budget, criterion, costs, max_repeats, fixed, prior, constraints)
+            design, problem, z = _streamed.design(given, _search_working_set, as_gap(gap), run)
+            if max_repeats is not None:
+                _warn_of_unspent_budget(problem, z, float(budget))
+            return design
         problem = as_experiment(
             candidates,
             budget,
@@ -164,6 +173,8 @@ def evaluate_experiment(
     >>> round(sr.evaluate_experiment([[1, -1], [1, 0], [1, 1]], [1, 0, 1], criterion="A"), 6)
     0.5
     """
+    if _streamed.is_dask_array(candidates):
+        return _streamed.evaluate(candidates, z, criterion, prior)
     matrix = as_candidates(candidates)
     weights = as_vector("z", z, len(matrix), lowest=0.0)
     return as_criterion(criterion).value(matrix, weights, as_prior_root(prior, matrix.shape[1]))
@@ -184,6 +195,13 @@ def _solve(
     run.stopped |= is_cut_short
     # Where rounding decides whether a row holds, having tried every design proves nothing.
     return z, x, bound, is_exhaustive and meets_rows != problem.rows.misses(z).any()
+
+
+def _search_working_set(problem: Experiment, run: Run, start: Integers) -> tuple[Integers, float]:
+    """A verified design from the rows of a Dask array that are in memory, and its efficiency among them."""
+    z, _, bound, is_exhaustive = _solve(problem, None, run, start=start)
+    value = _verified_value(problem, z)
+    return z, 1.0 if is_exhaustive or bound >= value else bound / value
 
 
 def _solve_with_rows(problem: Experiment, gap: float | None, run: Run) -> tuple[Integers, Floats, float, bool]:

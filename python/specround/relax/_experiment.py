@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _streamed
 from .._base.arguments import Floats, as_number
 from .._base.errors import InfeasibleError
 from .._base.results import Relaxation
@@ -37,11 +38,11 @@ def experiment(
     ----------
     candidates, budget, criterion, costs, max_repeats, fixed, prior, constraints
         As for `specround.design_experiment`. With ``max_repeats=None`` and ``budget=1`` the solution is the
-        classical approximate design, a probability vector.
+        classical approximate design, a probability vector. `candidates` may be a Dask array, as there.
     tol : float
         The solver ends once ``value <= (1 + tol) * bound``. Rounding limits it to about 1e-8.
     rng, time_limit, progress
-        As for every solver. The answer does not depend on `rng`.
+        As for every solver. The answer depends on `rng` only for a Dask array.
 
     Returns
     -------
@@ -66,6 +67,12 @@ def experiment(
     """
     tol = as_number("tol", tol, strict=True)
     with Run(rng, time_limit, progress) as run:
+        if _streamed.is_dask_array(candidates):
+            return _streamed.relax(
+                _streamed.as_statement(candidates, budget, criterion, costs, max_repeats, fixed, prior, constraints),
+                tol,
+                run,
+            )
         problem = as_experiment(
             candidates,
             budget,
