@@ -33,7 +33,8 @@ class Basin {
   bool raise(double& bound) {
     bound += least_;
     for (const Arc arc : entering_) {
-      if ((reduced_[arc.id] -= least_) == 0) absorb(arc.head);
+      reduced_[arc.id] -= least_;
+      if (reduced_[arc.id] == 0) absorb(arc.head);
     }
     return spread();
   }
