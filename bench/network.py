@@ -5,7 +5,7 @@ Everything runs on one thread with seed 0 and default settings, and times are CP
 targets      Connectivity alone, against the known optimum and NetworkX's k_edge_augmentation from no edges.
 exact        The same cases with gap=0, against HiGHS, which solves the linear and then the integer program over all
              edges, adding violated cuts between solves. Only the time within HiGHS counts for it, and it is stopped
-             after a minute of that (with --full, ten).
+             after about a minute of that (with --full, ten).
 steiner      The Steiner trees of proofs.csv with time_limit=20, against the optimum and NetworkX's approximation.
 scale        Complete graphs on 442 and 1002 points, each in a new process for its peak memory.
 mixed        Connectivity 2 with each other requirement, and with all. Each is set from the answer to connectivity
