@@ -1,7 +1,9 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <numeric>
 
+#include "linalg/approximate_factor.hpp"
 #include "linalg/block_lanczos.hpp"
 #include "linalg/dense.hpp"
 #include "linalg/laplacian_factor.hpp"
@@ -107,6 +109,40 @@ TEST_CASE("each component is grounded once, and weights that cancel are not defi
     factor.factor({std::vector{1.0, -1.0, 1.0, -1.0}});
     CHECK(factor.n_negative() > 0);
   }
+}
+
+TEST_CASE("iterative solves agree with dense algebra, on several components and from any guess") {
+  Random random(4);
+  Graph graph = random_graph(40, 120, random);
+  std::vector<int> ranks(graph.n_nodes);
+  std::iota(ranks.begin(), ranks.end(), 0);
+  ApproximateFactor factor(graph, ranks, [] {});
+  for (const Index cut : {0, 1, 15}) {
+    for (Index e = 0; e < graph.n_edges(); ++e) {
+      if ((graph.edges[e][0] < cut) != (graph.edges[e][1] < cut)) graph.weights[e] = 0;
+    }
+    factor.factor(graph.weights);
+    const Matrix laplacian = dense(graph, {graph.weights});
+    const Matrix truth = Matrix::NullaryExpr(graph.n_nodes, 11, [&] { return random.normal(); });
+    Matrix loads = truth;
+    factor.multiply(loads);
+    CHECK(loads.isApprox(product(laplacian, truth), 1e-12));
+    Matrix potentials = Matrix::NullaryExpr(graph.n_nodes, 11, [&] { return random.normal(); });
+    potentials.col(0).setZero();
+    CHECK(factor.solve(loads, potentials, 1e-9));
+    CHECK(product(laplacian, potentials).isApprox(loads, 1e-7));
+  }
+}
+
+TEST_CASE("Davidson's method finds the lowest eigenvalue under a rough inverse") {
+  Random random(5);
+  const Vector spectrum = Vector::LinSpaced(150, 1.0, 50.0);
+  const Vector rough = spectrum.unaryExpr([&](double value) { return (1 + random.uniform()) / value; });
+  const RitzPairs pairs = lowest_eigenpairs([&](MatrixRef x) { x = spectrum.asDiagonal() * x; },
+                                            [&](MatrixRef x) { x = rough.asDiagonal() * x; },
+                                            Matrix::NullaryExpr(150, 4, [&] { return random.normal(); }), {});
+  CHECK(pairs.converged);
+  CHECK(pairs.values[0] == doctest::Approx(1).epsilon(1e-10));
 }
 
 TEST_CASE("block Lanczos finds both ends of a spectrum, and repeated eigenvalues") {

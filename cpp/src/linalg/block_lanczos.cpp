@@ -33,7 +33,8 @@ Matrix orthonormalise(ConstMatrixRef basis, Matrix block) {
 /// The Rayleigh-Ritz approximation on a growing subspace.
 class Subspace {
  public:
-  Subspace(Index n, Index capacity) : basis_(n, capacity), image_(n, capacity), projected_(capacity, capacity) {}
+  Subspace(Index n, Index capacity, bool seeks_lowest)
+      : seeks_lowest_(seeks_lowest), basis_(n, capacity), image_(n, capacity), projected_(capacity, capacity) {}
 
   [[nodiscard]] Index size() const { return size_; }
   [[nodiscard]] const Vector& values() const { return values_; }
@@ -80,12 +81,13 @@ class Subspace {
     values_.resize(size_);
     axes_.resize(size_, size_);
     for (Index k = 0, low = 0, high = size_ - 1; k < size_; ++k) {
-      const Index next = std::abs(values[low]) > std::abs(values[high]) ? low++ : high--;
+      const Index next = seeks_lowest_ || std::abs(values[low]) > std::abs(values[high]) ? low++ : high--;
       values_[k] = values[next];
       axes_.col(k) = axes.col(next);
     }
   }
 
+  bool seeks_lowest_;
   Matrix basis_;
   Matrix image_;      ///< A basis.
   Matrix projected_;  ///< The lower triangle of basis^T A basis.
@@ -94,18 +96,26 @@ class Subspace {
   Matrix axes_;
 };
 
-}  // namespace
-
-RitzPairs dominant_eigenpairs(const SymmetricOperator& apply, Matrix start, const LanczosOptions& options) {
+/// Seeks the lowest pairs if there is a preconditioner, and otherwise the dominant ones.
+RitzPairs expand_subspace(const SymmetricOperator& apply, const SymmetricOperator& precondition, Matrix start,
+                          const LanczosOptions& options) {
   const Index capacity = std::max(kMostBlocks * start.cols(), kLeastCapacity);
-  Subspace subspace(start.rows(), capacity);
+  Subspace subspace(start.rows(), capacity, static_cast<bool>(precondition));
   if (!subspace.extend(apply, std::move(start))) return {};
   const Index width = subspace.size();
+  const Index n_wanted = std::min(options.n_wanted, width);
   bool converged = false;
   for (Index step = 1;; ++step) {
     Matrix residuals = subspace.residuals(width);
-    const double worst = residuals.leftCols(std::min(options.n_wanted, width)).colwise().stableNorm().maxCoeff();
-    converged = worst <= options.tolerance * std::abs(subspace.values()[0]);
+    const double scale = std::abs(subspace.values()[0]);
+    if (precondition) {
+      const Matrix plain = residuals.leftCols(n_wanted);
+      precondition(residuals);
+      const double worst = plain.cwiseProduct(residuals.leftCols(n_wanted)).colwise().sum().cwiseAbs().maxCoeff();
+      converged = worst <= options.tolerance * options.tolerance * scale;
+    } else {
+      converged = residuals.leftCols(n_wanted).colwise().stableNorm().maxCoeff() <= options.tolerance * scale;
+    }
     if (converged || step >= options.max_steps || (options.gives_up && options.gives_up())) break;
     if (subspace.size() + width > capacity) subspace.restart(capacity / 3);
     // Residuals inside the subspace are rounding error: the subspace is invariant.
@@ -113,6 +123,17 @@ RitzPairs dominant_eigenpairs(const SymmetricOperator& apply, Matrix start, cons
     if (converged) break;
   }
   return {subspace.values().head(width), subspace.vectors(width), converged};
+}
+
+}  // namespace
+
+RitzPairs dominant_eigenpairs(const SymmetricOperator& apply, Matrix start, const LanczosOptions& options) {
+  return expand_subspace(apply, {}, std::move(start), options);
+}
+
+RitzPairs lowest_eigenpairs(const SymmetricOperator& apply, const SymmetricOperator& precondition, Matrix start,
+                            const LanczosOptions& options) {
+  return expand_subspace(apply, precondition, std::move(start), options);
 }
 
 }  // namespace specround

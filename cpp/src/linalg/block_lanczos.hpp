@@ -18,7 +18,7 @@ struct LanczosOptions {
 };
 
 struct RitzPairs {
-  Vector values;   ///< By descending magnitude.
+  Vector values;   ///< The most wanted first.
   Matrix vectors;  ///< Orthonormal.
   bool converged = false;
 };
@@ -30,5 +30,11 @@ struct RitzPairs {
 /// overstate the norm of A. A pair that `start` is orthogonal to can be missed: keep one of its
 /// columns random. For the lowest eigenpairs of a definite matrix, pass its inverse.
 RitzPairs dominant_eigenpairs(const SymmetricOperator& apply, Matrix start, const LanczosOptions& options = {});
+
+/// The lowest eigenpairs of a definite matrix whose inverse is known only roughly, by Davidson's method: the same
+/// iteration, with each residual r passed through `precondition`. The values are ascending, and never understate.
+/// The tolerance is on r in the norm of the inverse, relative to x in the norm of A.
+RitzPairs lowest_eigenpairs(const SymmetricOperator& apply, const SymmetricOperator& precondition, Matrix start,
+                            const LanczosOptions& options);
 
 }  // namespace specround

@@ -81,6 +81,10 @@ double dense_work(double size) { return size * size * size / (6.0 * kDenseSpeedu
 
 double sparse_work(double length) { return 0.5 * length * (length + 1.0); }
 
+void require_work(double work, double most) {
+  if (work > most) throw std::length_error("the Cholesky factor of the graph fills in too much");
+}
+
 int cheapest_tail(const std::vector<int>& columns, const std::vector<int>& lengths) {
   int best = 0;
   double best_saving = 0.0;
@@ -97,11 +101,16 @@ int cheapest_tail(const std::vector<int>& columns, const std::vector<int>& lengt
 
 }  // namespace
 
-Elimination::Elimination(Index n_vertices, EdgeList ends, const std::function<void()>& poll, int forced_tail)
+Elimination::Elimination(Index n_vertices, EdgeList ends, const std::function<void()>& poll, int forced_tail,
+                         double most_work)
     : n(static_cast<int>(n_vertices)), position(minimum_degree_positions(n, ends)) {
   poll();
   std::vector<int> lengths(n, 0);
-  const std::vector<int> tree = walk_fill(pattern_of(position, ends), n, [&](int, int j) { ++lengths[j]; });
+  double all_sparse_work = 0.0;
+  const std::vector<int> tree = walk_fill(pattern_of(position, ends), n, [&](int, int j) {
+    all_sparse_work += ++lengths[j];
+    require_work(all_sparse_work / kDenseSpeedup, most_work);
+  });
 
   // Move the tail to the end. Children still precede their parents, so the fill is unchanged.
   std::vector<int> columns = by_density(lengths, tree);
@@ -118,6 +127,7 @@ Elimination::Elimination(Index n_vertices, EdgeList ends, const std::function<vo
     n_slots += lengths[columns[j]];
     work_ += sparse_work(lengths[columns[j]]);
   }
+  require_work(work_, most_work);
   // The peak is selected inversion on dual numbers.
   require_memory(64.0 * n_slots + 40.0 * n_dense() * n_dense(), "the Cholesky factor of the graph");
   if (n_slots > std::numeric_limits<int>::max())

@@ -19,7 +19,10 @@ using EdgeList = std::span<const std::array<Index, 2>>;
 struct Elimination {
   /// Self-loops and parallel edges are allowed. `poll` is called between the steps, and may end them by throwing.
   /// `forced_tail`, unless negative, overrides the size that the cost model gives the tail.
-  Elimination(Index n_vertices, EdgeList ends, const std::function<void()>& poll = [] {}, int forced_tail = -1);
+  /// Throws std::length_error as soon as it is plain that the factor would exceed the memory, or `work` `most_work`.
+  Elimination(
+      Index n_vertices, EdgeList ends, const std::function<void()>& poll = [] {}, int forced_tail = -1,
+      double most_work = kInfinity);
 
   /// An edge by the positions of its ends, column <= row, and its slot if the column is sparse.
   struct Edge {
