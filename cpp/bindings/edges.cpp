@@ -22,9 +22,10 @@ auto with_problem(const py::handle& statement, const Control& control, Task task
                                  given.attr("fixed").cast<Array<bool>>());
   const EdgeObjective objective = edges::objective_named(statement.attr("objective").attr("name").cast<std::string>());
   const auto pairs = statement.attr("pairs").attr("tolist")().cast<edges::Pairs>();
+  const auto most_work = statement.attr("most_work").cast<std::optional<double>>();
   return without_gil([&] {
     Monitor monitor(control);
-    return task(Problem(graph, objective, pairs, monitor), monitor);
+    return task(Problem(graph, objective, pairs, monitor, most_work), monitor);
   });
 }
 

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <thread>
 
-#include "edges/relaxation.hpp"
+#include "edges/select.hpp"
 #include "fixtures.hpp"
 
 namespace specround {
@@ -38,6 +38,25 @@ TEST_CASE("an overdue stop abandons the first step of a large relaxation") {
     const convex::Relaxation found = edges::relax(problem, edges::within_budget({ones, ones, 500}), {}, monitor);
     CHECK(found.bound == kInfinity);
     CHECK(found.x.isApprox(ones / 2));
+  }
+}
+
+TEST_CASE("edges are selected without an exact factor, or with one of a part") {
+  Graph graph{.n_nodes = 60};
+  for (Index v = 0; v < graph.n_nodes; ++v) {
+    for (const Index next : {v + 1, (7 * v) + 3}) graph.edges.push_back({v, next % graph.n_nodes});
+  }
+  for (const edges::Pairs& pairs : {edges::Pairs{}, edges::Pairs{{0, 31}, {5, 48}}}) {
+    const auto objective = pairs.empty() ? EdgeObjective::kAlgebraicConnectivity : EdgeObjective::kPairResistance;
+    Monitor monitor({});
+    const edges::Problem exact(graph, objective, pairs, monitor);
+    for (const double share : {0.0, 0.9}) {
+      const edges::Problem problem(graph, objective, pairs, monitor, share * exact.pattern.value().work());
+      REQUIRE_FALSE(problem.pattern.has_value());
+      const EdgeSelection found = edges::select(problem, 70, {.effort = 0}, {}, {}, monitor).value().selection;
+      CHECK(found.value == doctest::Approx(exact.to_value(exact.loss(as_weights(found.z), monitor))));
+      CHECK(exact.to_loss(found.bound) <= exact.to_loss(found.value));
+    }
   }
 }
 

@@ -13,47 +13,37 @@ Index first_width(Index n_nodes) { return 8 * std::clamp<Index>(1000 / n_nodes, 
 
 /// The block holds at most this many numbers, or its first width.
 constexpr Index kMostEntries = 1 << 20;
-constexpr Index kRefreshPeriod = 8;
+constexpr Index kRefreshPeriod = 4;
 /// The block is widened if its weakest direction has this share of the weight of its strongest.
 constexpr double kCrowded = 1e-2;
 /// No direction's share falls below this, so that an eigenvalue that sinks late is taken up within a few steps.
 constexpr double kLeastLoadShare = 1e-6;
 
+/// L^+ loads, scaled to norm 1. Loads that have settled are nearly a multiple of that, and so serve as the guess.
+Matrix smoothed(const LoadIteration::Solver& solve, const Matrix& loads) {
+  Matrix potentials = loads;
+  solve(loads, potentials);
+  potentials.rowwise() -= potentials.colwise().mean().eval();
+  potentials.normalize();
+  return potentials;
+}
+
 }  // namespace
 
-LoadIteration::LoadIteration(const Problem& problem, Monitor& monitor)
-    : problem_(problem),
-      factor_(problem.pattern, polling(monitor)),
-      eigenvalue_(problem.sparse_objective(Accuracy::kSearch, monitor)),
-      random_(monitor.seed()),
-      loads_(Matrix::NullaryExpr(problem.graph.n_nodes, first_width(problem.graph.n_nodes),
-                                 [this] { return random_.uniform() - 0.5; })) {
+LoadIteration::LoadIteration(Index n_nodes, std::uint64_t seed, Matrix loads)
+    : random_(seed), loads_(std::move(loads)) {
+  if (loads_.size() > 0) return;
+  loads_ = Matrix::NullaryExpr(n_nodes, first_width(n_nodes), [this] { return random_.uniform() - 0.5; });
   loads_.rowwise() -= loads_.colwise().mean().eval();
 }
 
-Vector LoadIteration::step(ConstVectorRef x) {
-  const Graph& graph = problem_.graph;
-  factor_.factor({problem_.conductances(x)});
-  for (int k = n_steps_ % 2 == 0 ? long_step_ : 1; k > 0; --k) smooth(loads_);
+Matrix LoadIteration::step(const Solver& solve, Pace pace) {
+  for (int k = pace == Pace::kSteady && n_steps_ % 2 == 0 ? long_step_ : 1; k > 0; --k)
+    loads_ = smoothed(solve, loads_);
   if (++n_steps_ % kRefreshPeriod == 0) refresh();
-
+  if (pace == Pace::kHasty) return loads_;
   // Pricing one step ahead damps the circling of x and P around each other.
-  Matrix potentials = loads_;
-  smooth(potentials);
-  potentials.transposeInPlace();
-  Vector scores(x.size());
-  for (Index e = 0; e < graph.n_edges(); ++e) {
-    const auto [u, v] = graph.edges[e];
-    scores[e] = graph.weight(e) * (potentials.col(u) - potentials.col(v)).squaredNorm();
-  }
-  return scores;
-}
-
-/// block <- L^+ block, scaled to norm 1.
-void LoadIteration::smooth(Matrix& block) const {
-  factor_.solve(block);
-  block.rowwise() -= block.colwise().mean().eval();
-  block.normalize();
+  return smoothed(solve, loads_);
 }
 
 /// Rotates the block to its principal axes, which leaves P P^T as it is, and revives or adds weak directions.

@@ -1,11 +1,15 @@
 #pragma once
 
-#include <memory>
+#include <functional>
 #include <utility>
 
-#include "edges/problem.hpp"
+#include "linalg/matrix.hpp"
+#include "support/random.hpp"
 
 namespace specround::edges {
+
+/// A hasty step makes one solve in place of about three. That serves an x which is not meant to come to rest.
+enum class Pace : char { kSteady, kHasty };
 
 /// The dual side of the relaxation of lambda_2.
 ///
@@ -19,25 +23,23 @@ namespace specround::edges {
 /// ever. Steps of 1 and 3 in turn are as fast on the slow modes and damp all, since |(1 - mu)(1 - 3 mu)| < 1.
 class LoadIteration {
  public:
-  /// Refers to its arguments.
-  LoadIteration(const Problem& problem, Monitor& monitor);
+  /// Solves L_x potentials = loads, at an x that connects the graph. The potentials come as a guess, up to a factor.
+  using Solver = std::function<void(const Matrix& loads, Matrix& potentials)>;
 
-  /// Moves P at an x that connects the graph. Returns the coefficients of the linear bound.
-  Vector step(ConstVectorRef x);
+  /// Starts from `loads`, or from random ones if that is empty.
+  LoadIteration(Index n_nodes, std::uint64_t seed, Matrix loads);
+
+  /// Moves the loads, and returns the P of norm 1 for the bound.
+  Matrix step(const Solver& solve, Pace pace);
 
   /// From now on takes single iterations, which are slower but never overshoot. False if it already does.
   bool shorten_steps() { return std::exchange(long_step_, 1) > 1; }
 
-  /// 1 / lambda_2 at x, to about eight digits; infinite after a stop.
-  double loss(ConstVectorRef x) { return eigenvalue_->evaluate(problem_.conductances(x)); }
+  [[nodiscard]] const Matrix& loads() const { return loads_; }
 
  private:
-  void smooth(Matrix& block) const;
   void refresh();
 
-  const Problem& problem_;
-  LaplacianFactor factor_;
-  std::unique_ptr<exchange::SparseObjective> eigenvalue_;
   Random random_;
   Matrix loads_;
   Index n_steps_ = 0;

@@ -43,11 +43,24 @@ constexpr double kHubVisitsPerEdge = 100;
 constexpr double kDenseWork = 2e9;
 constexpr double kQuickSparseWork = 1e9;
 constexpr double kSparseWork = 1e10;
+constexpr double kFactorsPerList = 25;
+constexpr double kListWorkPerNode = 1000;
+/// A subgraph is searched only if the work pays for so many lists.
+constexpr double kLeastSubgraphLists = 3;
 constexpr double kQuickGreedyWork = 8e8;
 constexpr double kGreedyWork = 1.5e9;
 constexpr double kEnumerationWork = 2e8;
 /// In visits to edges and coefficients: at no effort, and as much again for each unit of it.
 constexpr double kBacktrackingWork = 4e7;
+
+/// Hardening takes so many steps for each unit of effort. At no effort it takes some too, as far as a factorisation is
+/// dearer than suits the sweeps. A dear step counts as several, up to a limit, and fewer than the least do not make x
+/// whole.
+constexpr double kHardeningSteps = 60;
+constexpr double kQuickHardeningSteps = 24;
+constexpr double kSweptWork = 5e6;
+constexpr double kWorkPerHardeningStep = 4e8;
+constexpr double kLeastHardeningSteps = 8;
 
 /// A window takes an unchosen edge with the first chance, plus the second times its x.
 constexpr double kLeastInterest = 0.2;
@@ -96,7 +109,7 @@ exchange::SearchOptions plan_sweeps(const Problem& problem, const std::vector<do
   const double sweep = std::max(1.0, std::reduce(interest.begin(), interest.end()) / kWindow);
   const double wanted = 1 + (kSpareLists * fade(n, kSpareListNodes)) +
                         ((problem.objective.is_smooth ? 1 : 0.2) * sweep) + (effort * ((5 * sweep) + 30));
-  const double list_work = (25 * problem.pattern.work()) + (1000 * n) + 1e7;
+  const double list_work = (kFactorsPerList * problem.pattern->work()) + (kListWorkPerNode * n) + 1e7;
   const double n_lists = std::min(wanted, (kQuickSparseWork + (kSparseWork * effort)) / list_work);
   const Index n_walks = n_lists < 4 * sweep ? 1 : std::max<Index>(2, whole(n_lists / (10 * sweep)));
   const Index lists_per_walk = whole(n_lists / static_cast<double>(n_walks));
@@ -114,7 +127,8 @@ void plan_starts(Plan& plan, const Problem& problem, const exchange::Limits& lim
                  double thorough_share) {
   const auto n = static_cast<double>(problem.graph.n_nodes);
   const double n_additions = std::max(x.sum() - std::max(as_weights(limits.least).sum(), n - 1), 1.0);
-  const double greedy_work = 25 * n_additions * (problem.pattern.n_entries() + (4 * n));
+  const double n_entries = problem.pattern ? problem.pattern->n_entries() : kInfinity;
+  const double greedy_work = 25 * n_additions * (n_entries + (4 * n));
   const double allowed =
       (kQuickGreedyWork * (problem.objective.is_smooth ? 1 : thorough_share)) + (kGreedyWork * effort);
   plan.greedy_share = fade(greedy_work, allowed);
@@ -129,6 +143,16 @@ void plan_starts(Plan& plan, const Problem& problem, const exchange::Limits& lim
   const double visits = kQuickHubVisits + (kHubVisits * effort) + (kHubVisitsPerEdge * static_cast<double>(x.size()));
   plan.hubs = {.work = hub_share * visits, .n_tries = whole(kHubTries * effort)};
   plan.n_hub_starts = std::llround(kHubStarts * hub_share);
+}
+
+void plan_hardening(Plan& plan, const Problem& problem, const Vector& x, double effort, double share) {
+  if (problem.objective.refine == nullptr || x == x.array().round().matrix()) return;
+  const double unswept = problem.pattern ? 1 - fade(problem.pattern->work(), kSweptWork) : 1;
+  const double wanted = share * ((unswept * kQuickHardeningSteps) + (kHardeningSteps * effort));
+  if (wanted < kLeastHardeningSteps) return;
+  const double affordable =
+      std::clamp(kWorkPerHardeningStep / problem.step_work(), kLeastHardeningSteps / kQuickHardeningSteps, 1.0);
+  plan.n_hardening_steps = whole(wanted * affordable);
 }
 
 }  // namespace
@@ -148,6 +172,7 @@ Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vec
   effort = std::min(effort, kMostEffort);
   double share = fade(static_cast<double>(problem.graph.n_nodes), kThoroughNodes);
   if (dense) share = *dense ? 1 : 0.5;
+  if (!problem.pattern) share = 0;
   Plan plan{.thorough = plan_thorough(problem, x, effort, share), .window = kWindow};
   // The dense back end needs every design to span the graph.
   plan.is_dense = plan.thorough && dense.value_or(problem.suits_dense()) &&
@@ -156,10 +181,18 @@ Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vec
     const bool is_free = limits.least[e] < limits.most[e];
     plan.interest.push_back(is_free ? std::min(1.0, kLeastInterest + (kInterestInX * x[e])) : 0.0);
   }
-  if (share < 1) plan.sweeping = plan_sweeps(problem, plan.interest, (1 - share) * effort);
   plan_starts(plan, problem, limits, x, effort, share);
+  plan_hardening(plan, problem, x, effort, 1 - share);
   plan.backtracking_work = (1 + effort) * kBacktrackingWork;
-  plan.max_designs = whole(std::max(effort, 0.01) * kEnumerationWork / (5000 + (100 * problem.pattern.work())));
+  if (!problem.pattern) {
+    const double list_work = (kQuickSparseWork + (kSparseWork * effort)) / kLeastSubgraphLists;
+    plan.subgraph_work =
+        (list_work - (kListWorkPerNode * static_cast<double>(problem.graph.n_nodes))) / kFactorsPerList;
+    plan.compares_starts = plan.subgraph_work > 0 && problem.step_work() < list_work;
+    return plan;
+  }
+  if (share < 1) plan.sweeping = plan_sweeps(problem, plan.interest, (1 - share) * effort);
+  plan.max_designs = whole(std::max(effort, 0.01) * kEnumerationWork / (5000 + (100 * problem.pattern->work())));
   return plan;
 }
 

@@ -21,6 +21,9 @@ struct Plan {
   double backtracking_work = 0;  ///< For rows that the walks fail to meet.
   double greedy_share = 0;       ///< The share of a start's additions that exact greedy can afford to make.
   bool tries_spectral = false;   ///< Whether Lau and Zhou's rounding is quick enough to be a start.
+  Index n_hardening_steps = 0;   ///< Of the start that `harden` makes, if there is one.
+  bool compares_starts = true;   ///< Whether other starts are worth valuing beside that one.
+  double subgraph_work = 0;      ///< Where the graph does not factor, the search may go on in a part of this much work.
   HubOptions hubs;
   Index n_hub_starts = 0;  ///< In each round of starts.
 };

@@ -86,22 +86,23 @@ Progress relaxing(const Problem& problem, double value, double bound) {
           .bound = problem.to_value(1 / std::max(bound, value))};
 }
 
-convex::Relaxation relax(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options,
-                         Monitor& monitor) {
+Relaxation relax(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options, Monitor& monitor) {
   Monitor share(monitor.share(options.time_share));
   monitor.report({.stage = "relax"});
   share.report({.stage = "relax"});
   const Vector& upper = set.region.knapsack.upper;
   if (allows_everything(set.region)) {  // No objective is the worse for another edge.
     const double merit = merit_of(problem, upper, monitor);
-    return {.x = upper, .value = merit, .bound = merit};
+    return {{.x = upper, .value = merit, .bound = merit}, {}};
   }
   convex::Relaxation best{.bound = kInfinity};
+  Matrix potentials;
   if (suits_interior_point(problem, upper, options.tolerance)) {
     best = by_interior_point(problem, set, options.tolerance, share);
   }
   if (best.value == 0 || !is_within(best, options.tolerance)) {
-    convex::Relaxation other = reweight(problem, set, options, share, monitor);
+    Relaxation other = reweight(problem, set, options, share, monitor);
+    potentials = std::move(other.potentials);
     if (set.region.rows.size() > 0 && strays(set.region, other.x)) {
       other.x = set.hint(other.x);  // Rows too thin for an allocation still have their corners.
       other.value = merit_of(problem, other.x, monitor);
@@ -111,7 +112,7 @@ convex::Relaxation relax(const Problem& problem, const FeasibleSet& set, const R
   }
   best.bound = std::max(best.bound, best.value);
   if (share.stopped()) best.status = convex::Status::kStopped;
-  return best;
+  return {std::move(best), std::move(potentials)};
 }
 
 convex::Relaxation without_traces(const Problem& problem, const convex::Region& region, convex::Relaxation found,

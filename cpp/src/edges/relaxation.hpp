@@ -14,10 +14,13 @@ struct RelaxationOptions {
   double time_share = 1;  ///< It also ends, as `kStopped`, after this share of the time that is left.
 };
 
+struct Relaxation : convex::Relaxation {
+  Matrix potentials;  ///< Where the first-order method left its `Scorer`; or none.
+};
+
 /// The edges that may be added connect, with the fixed ones, what they must. The bound is proved however early it ends.
 /// The value has about eight digits. If a stop came before there was either, they are 0 and infinite.
-convex::Relaxation relax(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options,
-                         Monitor& monitor);
+Relaxation relax(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options, Monitor& monitor);
 
 /// Values a relaxation to rounding error. As far as the tolerance allows, it drops the slight shares that the methods
 /// keep on unused edges, for a rounding might have to buy each in full.

@@ -8,11 +8,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <utility>
 #include <vector>
 
-#include "edges/load_iteration.hpp"
+#include "edges/scorer.hpp"
 
 namespace specround::edges {
 namespace {
@@ -21,31 +20,32 @@ namespace {
 constexpr double kShareFloor = 1e-7;
 /// Bounds are moved outward by this share, for the rounding error of the scores and of their sums.
 constexpr double kScoreRounding = 1e-10;
+/// An iterative solve may err by this share of the gap that is left.
+constexpr double kSlackPerGap = 1e-2;
 /// lambda_2 costs several steps to compute, and the steps do not need it.
 constexpr Index kEigenvaluePeriod = 5;
 /// The method has stalled when this many steps leave more than this share of the gap.
 constexpr Index kStallSteps = 40;
 constexpr double kStallShare = 0.97;
-/// A step of more multiply-adds than this counts as several. Selected inversion makes one this many times dearer.
+/// A step of more multiply-adds than this counts as several.
 constexpr double kWorkPerStep = 2e8;
-constexpr double kInversionWork = 4;
 constexpr double kLeastSteps = 3;
 
 class Reweighting {
  public:
   Reweighting(const Problem& problem, const FeasibleSet& set, Monitor& share, Monitor& call)
       : problem_(problem),
-        free_(set.region.knapsack.upper),
+        knapsack_(set.region.knapsack),
         allocate_(set.allocate),
         monitor_(share),
-        impatient_(until_overdue(call)) {
+        impatient_(until_overdue(call)),
+        scorer_(problem, impatient_) {
     best_ = previous_ = y_ = allocate_(free_, Vector::Zero(free_.size())).additions;
-    if (!problem.objective.is_smooth) loads_.emplace(problem, impatient_);
   }
 
-  convex::Relaxation run(const RelaxationOptions& options) {
-    const double step_work = problem_.pattern.work() * (loads_ ? 1 : kInversionWork);
-    const double max_steps = std::max(options.max_steps * std::min(1.0, kWorkPerStep / step_work), kLeastSteps);
+  Relaxation run(const RelaxationOptions& options) {
+    const double max_steps =
+        std::max(options.max_steps * std::min(1.0, kWorkPerStep / problem_.step_work()), kLeastSteps);
     for (Index n_steps = 1;; ++n_steps) {
       const bool is_last = static_cast<double>(n_steps) >= max_steps;
       try {
@@ -57,28 +57,22 @@ class Reweighting {
       monitor_.report(relaxing(problem_, merit_, most_));
       if (monitor_.should_stop()) break;
     }
-    return {.x = best_, .value = merit_, .bound = most_};
+    return {{.x = best_, .value = merit_, .bound = most_}, scorer_.potentials()};
   }
 
  private:
   /// Takes the merit and the bound at the present point, and moves on.
   void step(bool wants_eigenvalue) {
     const Vector x = fixed_ + y_;
-    Vector scores;
-    double merit = 0;
-    if (loads_) {
-      scores = loads_->step(x);
-      if (wants_eigenvalue) merit = 1 / loads_->loss(x);
-    } else {
-      merit = 1 / problem_.loss(x, scores, impatient_);
-      scores *= merit;
-    }
+    const double slack = kSlackPerGap * std::max(1 - (merit_ / most_), kScoreRounding);
+    Vector scores = scorer_.step(x, slack);
+    const double merit = is_smooth_ || wants_eigenvalue ? scorer_.merit(x, slack) : 0;
     if (merit >= merit_) {
       merit_ = merit;
       best_ = y_;
     }
     // Momentum restarts when it overshoots. It would only excite the play of x against the eigenvectors.
-    streak_ = loads_ || merit < last_merit_ ? 0 : streak_ + 1;
+    streak_ = !is_smooth_ || merit < last_merit_ ? 0 : streak_ + 1;
     last_merit_ = merit;
 
     const double total = scores.dot(x);
@@ -86,7 +80,15 @@ class Reweighting {
     Allocation next = allocate_(shares(scores), scores);
     previous_ = std::exchange(y_, std::move(next.additions));
     most_ = std::min(most_, total * (scores.dot(fixed_) + next.most) * (1 + kScoreRounding));
+    if (!is_smooth_) bound_by_mean(total * scores);
     gaps_.push_back(1 - (merit_ / most_));
+  }
+
+  /// A mean of linear bounds is one too. Where thousands of eigenvalues meet, the block of one step is a small sample
+  /// of their vectors, and the best y for its scores profits by the noise. The mean weighs each step by its number.
+  void bound_by_mean(const Vector& scores) {
+    mean_scores_ += (2 / (++n_averaged_ + 1)) * (scores - mean_scores_);
+    most_ = std::min(most_, (mean_scores_.dot(fixed_) + knapsack_.most(mean_scores_)) * (1 + kScoreRounding));
   }
 
   [[nodiscard]] Vector shares(const Vector& scores) const {
@@ -105,19 +107,23 @@ class Reweighting {
   /// Returns whether there was another method left to try.
   bool change_method() {
     gaps_.clear();
-    return loads_ && loads_->shorten_steps();
+    return scorer_.shorten_steps();
   }
 
   const Problem& problem_;
-  const Vector& free_;
+  const convex::Knapsack& knapsack_;
+  const Vector& free_ = knapsack_.upper;
   const Allocator& allocate_;
   Monitor& monitor_;
   Monitor impatient_;  ///< For the work within a step.
   Vector fixed_ = as_weights(problem_.fixed_edges());
-  std::optional<LoadIteration> loads_;  ///< For lambda_2, which has no gradient.
+  bool is_smooth_ = problem_.objective.is_smooth;
+  Scorer scorer_;
   Vector y_, previous_;
   double last_merit_ = 0;
   double streak_ = 0;  ///< Steps since the momentum restarted.
+  Vector mean_scores_ = Vector::Zero(fixed_.size());
+  double n_averaged_ = 0;
   Vector best_;
   double merit_ = 0;         ///< Of `best_`.
   double most_ = kInfinity;  ///< No feasible point has a greater merit.
@@ -126,8 +132,8 @@ class Reweighting {
 
 }  // namespace
 
-convex::Relaxation reweight(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options,
-                            Monitor& share, Monitor& call) {
+Relaxation reweight(const Problem& problem, const FeasibleSet& set, const RelaxationOptions& options, Monitor& share,
+                    Monitor& call) {
   return Reweighting(problem, set, share, call).run(options);
 }
 

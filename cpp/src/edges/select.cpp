@@ -25,6 +25,8 @@ using exchange::Solution;
 constexpr int kMostRepairs = 8;
 /// Asked for a gap, enumeration takes on so many times more designs.
 constexpr Index kPatienceForProof = 100;
+/// A subgraph that does not factor is tried again with this many times fewer unchosen edges.
+constexpr Index kSubgraphShrinkage = 3;
 
 exchange::Limits make_limits(const Problem& problem, double budget, const LinearConstraints& constraints) {
   const Graph& graph = problem.graph;
@@ -63,11 +65,12 @@ class Selector {
         goal_(std::max(plan_goal(problem.to_loss(bound_), options.effort),
                        options.goal ? problem.to_loss(*options.goal) : 0.0)) {}
 
-  std::optional<EdgeSelection> run() {
+  /// Takes the set and the last potentials of the relaxation.
+  std::optional<EdgeSelection> run(const FeasibleSet& set, Matrix potentials) {
     monitor_.report({.stage = "improve", .bound = bound_});
     std::optional<Solution> best = enumerate();
     const bool is_exhaustive = best.has_value();
-    if (!is_exhaustive) best = search();
+    if (!is_exhaustive) best = search(set, std::move(potentials));
     if (best->counts.empty()) return std::nullopt;
     const double value = problem_.to_value(problem_.loss(as_weights(best->counts), monitor_));
     return EdgeSelection{std::move(best->counts), value, best->violation == 0, is_exhaustive,
@@ -89,16 +92,17 @@ class Selector {
   }
 
   std::optional<Solution> enumerate() {
-    if (suits_branching(problem_, options_)) return std::nullopt;
+    if (!problem_.pattern || suits_branching(problem_, options_)) return std::nullopt;
     const Index max_designs = plan_.max_designs * (options_.gap ? kPatienceForProof : 1);
     return exchange::enumerate(*sparse_backend(Accuracy::kFull, 0), limits_, max_designs, monitor_);
   }
 
-  Solution search() {
+  Solution search(const FeasibleSet& set, Matrix potentials) {
     const Counts fallback = options_.skeleton.empty() ? cheapest_skeleton(problem_) : given_skeleton();
     if (limits_.cost(fallback) > limits_.ceiling() || !problem_.connects(fallback)) return {};
 
-    const Starts starts(problem_, limits_, x_, fallback, plan_, monitor_);
+    Starts starts(problem_, limits_, x_, fallback, plan_, monitor_);
+    if (plan_.n_hardening_steps > 0) starts.add(starts.hardened(set, std::move(potentials), random_));
     Solution best;
     run_stages(starts, best);
     if (best.counts.empty() || best.violation == 0) return best;
@@ -110,12 +114,40 @@ class Selector {
   }
 
   void run_stages(const Starts& starts, Solution& best) {
+    if (!problem_.pattern) {
+      if (best.counts.empty()) best = unevaluated(starts(0, random_));
+      search_subgraph(best);
+    }
     if (plan_.sweeping) {
       const auto make_backend = [this] { return sparse_backend(Accuracy::kSearch, plan_.window); };
       run_stage(*plan_.sweeping, make_backend, starts, best);
     }
     if (plan_.thorough && (best.counts.empty() || !(best.reaches(goal_) || monitor_.should_stop()))) {
       run_stage(*plan_.thorough, [this] { return thorough_backend(); }, starts, best);
+    }
+  }
+
+  /// The chosen edges often factor well though the whole graph does not. This searches among them and as many others,
+  /// drawn by their x, as leave it so.
+  void search_subgraph(Solution& best) {
+    if (plan_.subgraph_work <= 0 || monitor_.should_stop()) return;
+    if (!Problem(problem_, best.counts, plan_.subgraph_work, monitor_).pattern) return;
+    const Vector delays = Vector::NullaryExpr(x_.size(), [&](Index e) { return random_.exponential() / x_[e]; });
+    std::vector<Index> others = support_of(x_.cwiseProduct(as_weights(limits_.most) - as_weights(best.counts)));
+    std::ranges::sort(others, {}, [&](Index e) { return delays[e]; });
+    for (Index count = std::ssize(others) / 2; count > 0 && !monitor_.should_stop(); count /= kSubgraphShrinkage) {
+      exchange::Limits limits = limits_;
+      limits.most = best.counts;
+      for (const Index e : std::span(others).first(count)) limits.most[e] = 1;
+      const Problem part(problem_, limits.most, plan_.subgraph_work, monitor_);
+      if (!part.pattern) continue;
+      Selector inner(part, std::move(limits), options_, x_, bound_, std::nullopt, monitor_);
+      Starts starts(part, inner.limits_, inner.x_, best.counts, inner.plan_, monitor_);
+      starts.add(best.counts);
+      Solution found;
+      inner.run_stages(starts, found);
+      if (found.better_than(best)) best = std::move(found);
+      return;
     }
   }
 
@@ -186,11 +218,12 @@ std::optional<Outcome> select(const Problem& problem, double budget, const EdgeO
   exchange::Limits limits = make_limits(problem, budget, options.constraints);
   if (!problem.connects(limits.most)) return std::nullopt;
   if (!set) set = within_budget(limits.knapsack());
-  const convex::Relaxation relaxation = relax(problem, *set, plan_relaxation(options.effort), monitor);
+  Relaxation relaxation = relax(problem, *set, plan_relaxation(options.effort), monitor);
   Vector x = as_weights(limits.least) + relaxation.x;
   const double bound = problem.to_value(1 / relaxation.bound);
 
-  auto selection = Selector(problem, limits, options, x, bound, tuning.dense, monitor).run();
+  auto selection =
+      Selector(problem, limits, options, x, bound, tuning.dense, monitor).run(*set, std::move(relaxation.potentials));
   if (!selection) return std::nullopt;
   const bool is_good_enough = !options.gap && options.goal && selection->meets_constraints &&
                               problem.to_loss(selection->value) <= problem.to_loss(*options.goal);

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 
 #include "edges/fillings.hpp"
+#include "edges/hardening.hpp"
 #include "edges/hub_trees.hpp"
 #include "edges/skeletons.hpp"
+#include "exchange/ledger.hpp"
 
 namespace specround::edges {
 namespace {
@@ -16,6 +19,8 @@ constexpr double kLeastShare = 1e-6;
 /// Lengths and shares are blurred by a log-normal factor. In the first round of starts its spread only breaks ties.
 constexpr double kTieBreak = 1e-7;
 constexpr double kBlur = 0.5;
+/// Hardening has only a few steps in which to amplify the differences between edges that tie.
+constexpr double kHardeningBlur = 0.2;
 /// With a smaller share of its additions greedy, a start is hardly other than a sample.
 constexpr double kLeastGreedyShare = 0.2;
 
@@ -65,42 +70,74 @@ void Starts::choose_spanning_kinds() {
   }
 }
 
+void Starts::add(Counts design) {
+  if (design.empty()) return;
+  given_ = std::move(design);
+  if (!plan_.compares_starts || monitor_.stopped()) kinds_.clear();
+  kinds_.push_back({Skeleton::kLikeliest, Filling::kGiven});
+}
+
+Counts Starts::hardened(const FeasibleSet& set, Matrix potentials, Random& random) const {
+  std::vector<Kind> kinds;
+  std::ranges::copy_if(kinds_, std::back_inserter(kinds),
+                       [](Kind kind) { return kind.filling == Filling::kByRegion || kind.filling == Filling::kPaths; });
+  const Counts skeleton = make_skeleton(kinds.size() > 1 ? best_of(kinds, random).first : kinds[0], 0, random);
+  Vector x = x_.unaryExpr([&](double share) { return share * std::exp(kHardeningBlur * random.normal()); });
+  x = harden(problem_, set, skeleton, x, std::move(potentials), plan_.n_hardening_steps, monitor_);
+  if (x.size() == 0) return {};
+  const Counts z = kinds[0].filling == Filling::kPaths ? fill_with_paths(problem_, limits_, skeleton, x)
+                                                       : fill_nearest(limits_, skeleton, x);
+  return limits_.linear.size() > 0 ? meet_rows(limits_, skeleton, z, x, random, monitor_) : z;
+}
+
 Counts Starts::operator()(Index walk, Random& random) const {
   // The first walk may be the only one.
-  if (walk == 0) return best_of_all_kinds(random);
+  if (walk == 0) return best_of(kinds_, random).second;
   return make(kinds_[(walk - 1) % std::ssize(kinds_)], (walk - 1) / std::ssize(kinds_), random);
 }
 
-Counts Starts::best_of_all_kinds(Random& random) const {
-  const auto objective = problem_.sparse_objective(Accuracy::kSearch, monitor_);
-  Counts best;
-  double least_loss = kInfinity;
-  for (const Kind kind : kinds_) {
-    if (!best.empty() && monitor_.should_stop()) break;
+/// Without an exact factor no search need follow, so there the rows come before the loss.
+std::pair<Starts::Kind, Counts> Starts::best_of(std::span<const Kind> kinds, Random& random) const {
+  if (kinds.size() == 1) return {kinds[0], make(kinds[0], 0, random)};
+  const auto objective = problem_.pattern ? problem_.sparse_objective(Accuracy::kSearch, monitor_) : nullptr;
+  exchange::Ledger ledger(limits_);
+  Kind best_kind = kinds[0];
+  exchange::Solution best;
+  for (const Kind kind : kinds) {
+    if (!best.counts.empty() && monitor_.should_stop()) break;
     if (kind.filling == Filling::kSpectral) continue;  // It overspends, so its value says little.
-    Counts z = make(kind, 0, random);
-    const double loss =
-        z.empty() || monitor_.should_stop() ? kInfinity : objective->value(problem_.conductances(as_weights(z)));
-    if (!best.empty() && loss >= least_loss) continue;
-    best = std::move(z);
-    least_loss = loss;
+    exchange::Solution start{.counts = make(kind, 0, random)};
+    if (!start.counts.empty() && !monitor_.should_stop()) {
+      const Vector z = as_weights(start.counts);
+      start.value =
+          objective ? objective->value(problem_.conductances(z)) : problem_.loss(z, monitor_, Accuracy::kSearch);
+      ledger.reset(start.counts);
+      start.violation = objective ? 0 : ledger.violation();
+    }
+    if (!best.counts.empty() && std::pair(start.violation, start.value) >= std::pair(best.violation, best.value))
+      continue;
+    best = std::move(start);
+    best_kind = kind;
   }
-  return best;
+  return {best_kind, std::move(best.counts)};
+}
+
+Counts Starts::make_skeleton(Kind kind, Index round, Random& random) const {
+  if (problem_.spans(limits_.least)) return limits_.least;
+  const Counts skeleton = affordable_skeleton(problem_, lengths(kind, round, random), limits_.ceiling(), random);
+  return skeleton.empty() ? fallback_ : skeleton;
 }
 
 Counts Starts::make(Kind kind, Index round, Random& random) const {
+  if (kind.filling == Filling::kGiven) return given_;
   if (kind.filling == Filling::kSpectral) return round_spectrally(problem_, limits_, x_, random, monitor_);
-  Counts skeleton = limits_.least;
-  if (!problem_.spans(skeleton)) {
-    skeleton = affordable_skeleton(problem_, lengths(kind, round, random), limits_.ceiling(), random);
-  }
-  if (skeleton.empty()) skeleton = fallback_;
+  Counts skeleton = make_skeleton(kind, round, random);
   if (kind.filling == Filling::kStars) {
     return fill_nearest(limits_, std::move(skeleton), blurred(hub_ranks_.cwiseInverse(), 0, random));
   }
   if (kind.filling == Filling::kNearest) return fill_nearest(limits_, std::move(skeleton), blurred(x_, round, random));
   if (kind.filling == Filling::kPaths) return fill_with_paths(problem_, limits_, skeleton, blurred(x_, round, random));
-  const std::vector<int>& regions = problem_.pattern.position;
+  const std::vector<int>& regions = problem_.pattern ? problem_.pattern->position : problem_.ranks;
   const std::vector<Index> places = kind.filling == Filling::kAlongSkeleton
                                         ? preorder(problem_, skeleton, random)
                                         : std::vector<Index>(regions.begin(), regions.end());

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+#include <utility>
 #include <vector>
 
 #include "edges/plan.hpp"
@@ -15,11 +17,16 @@ class Starts {
   Starts(const Problem& problem, const exchange::Limits& limits, const Vector& x, const Counts& fallback,
          const Plan& plan, Monitor& monitor);
 
+  /// See `harden`. The design is empty if a stop comes early.
+  [[nodiscard]] Counts hardened(const FeasibleSet& set, Matrix potentials, Random& random) const;
+  /// Makes a design one of the starts, or the only one if there is no time to compare them. Ignores an empty one.
+  void add(Counts design);
+
   [[nodiscard]] Counts operator()(Index walk, Random& random) const;
 
  private:
   enum class Skeleton : char { kLikeliest, kCentral, kHeaviest, kCheapest, kHub, kStars };
-  enum class Filling : char { kByRegion, kAlongSkeleton, kNearest, kGreedy, kPaths, kSpectral, kStars };
+  enum class Filling : char { kByRegion, kAlongSkeleton, kNearest, kGreedy, kPaths, kSpectral, kStars, kGiven };
 
   struct Kind {
     Skeleton skeleton;
@@ -28,7 +35,8 @@ class Starts {
   };
 
   void choose_spanning_kinds();
-  [[nodiscard]] Counts best_of_all_kinds(Random& random) const;
+  [[nodiscard]] std::pair<Kind, Counts> best_of(std::span<const Kind> kinds, Random& random) const;
+  [[nodiscard]] Counts make_skeleton(Kind kind, Index round, Random& random) const;
   [[nodiscard]] Counts make(Kind kind, Index round, Random& random) const;
   [[nodiscard]] Vector lengths(Kind kind, Index round, Random& random) const;
 
@@ -40,6 +48,7 @@ class Starts {
   Monitor& monitor_;
   std::vector<Kind> kinds_;
   std::vector<std::vector<Index>> hub_trees_;
+  Counts given_;
   Vector hub_ranks_;  ///< For each edge, the place among the likely hubs of its better end, from 1.
 };
 

@@ -6,7 +6,7 @@ import math
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import scipy.sparse
@@ -46,6 +46,9 @@ class EdgeSelection:
     costs: Floats
     budget: float
     rows: LinearRows
+
+    #: Tests set this to the work up to which a graph, or a part of it, gets an exact factor.
+    most_work: ClassVar[float | None] = None
 
     def cost(self, z: Integers | Mask) -> float:
         """The cost of the chosen edges."""

@@ -34,6 +34,11 @@ constexpr int kMostShifts = 12;
 constexpr Index kWholeSpace = 16;
 constexpr Index kBlock = 4;
 
+/// Without an exact factor, each step solves this roughly. Thousands of eigenvalues within a percent take a few
+/// hundred.
+constexpr double kPreconditionerTolerance = 0.3;
+constexpr Index kMostDavidsonSteps = 5000;
+
 class AlgebraicConnectivity final : public exchange::SparseObjective {
  public:
   explicit AlgebraicConnectivity(const SparseSetting& setting)
@@ -128,6 +133,40 @@ class AlgebraicConnectivity final : public exchange::SparseObjective {
   double lambda_ = 0;
 };
 
+/// The estimate is the Rayleigh quotient of a vector that sums to zero, and so is never below lambda_2.
+void refine_eigenvalue(ApproximateFactor& factor, const Pairs& /*pairs*/, double tolerance, Estimate& estimate) {
+  const auto centre = [](MatrixRef x) { x.rowwise() -= x.colwise().mean().eval(); };
+  const auto precondition = [&](MatrixRef x) {
+    centre(x);
+    const Matrix loads = x;
+    x.setZero();
+    factor.solve(loads, x, kPreconditionerTolerance);
+    centre(x);
+  };
+  const auto quotient = [&](const Vector& x) {
+    Vector image = x;
+    factor.multiply(image);
+    return x.dot(image) / x.squaredNorm();
+  };
+  Matrix& start = estimate.potentials;
+  if (start.size() == 0) {
+    Random random(0);
+    start = Matrix::NullaryExpr(factor.graph().n_nodes, kBlock, [&] { return random.uniform() - 0.5; });
+    precondition(start);
+  }
+  // The constant vector gets an eigenvalue above lambda_2, or rounding error would let it in.
+  const double lift = 2 * quotient(start.col(0));
+  const auto apply = [&](MatrixRef x) {
+    const Eigen::RowVectorXd means = x.colwise().mean();
+    factor.multiply(x);
+    x.rowwise() += lift * means;
+  };
+  RitzPairs pairs = lowest_eigenpairs(apply, precondition, start.rightCols(std::min(kBlock, start.cols())),
+                                      {.tolerance = tolerance, .max_steps = kMostDavidsonSteps});
+  centre(pairs.vectors);
+  estimate = {.loss = 1 / quotient(pairs.vectors.col(0)), .has_converged = pairs.converged};
+}
+
 }  // namespace
 
 Definition algebraic_connectivity() {
@@ -137,6 +176,7 @@ Definition algebraic_connectivity() {
       .is_smooth = false,
       .sparse = make_sparse<AlgebraicConnectivity>,
       .dense = [](Index n, const Pairs& /*pairs*/) { return objectives::least_eigenvalue(centring_root(n)); },
+      .refine = refine_eigenvalue,
   };
 }
 

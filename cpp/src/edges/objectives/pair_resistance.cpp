@@ -12,6 +12,10 @@
 namespace specround::edges {
 namespace {
 
+/// Without an exact factor each pair needs a solve. So many numbers of the solutions are kept, to start the next from.
+constexpr Index kPairsPerSolve = ApproximateFactor::kBlock;
+constexpr Index kMostKept = 1 << 25;
+
 class PairResistance final : public exchange::SparseObjective {
  public:
   explicit PairResistance(const SparseSetting& setting)
@@ -78,6 +82,30 @@ class PairResistance final : public exchange::SparseObjective {
   double trace_ = 0;
 };
 
+// By Cauchy and Schwarz, any potentials prove loss >= voltage^2 / energy, where the voltage is summed over the pairs
+// and the energy is linear in the conductances.
+void refine_resistances(ApproximateFactor& factor, const Pairs& pairs, double tolerance, Estimate& estimate) {
+  const Graph& graph = factor.graph();
+  const Index n_kept = std::min(std::ssize(pairs), kPairsPerSolve * (kMostKept / (kPairsPerSolve * graph.n_nodes)));
+  if (estimate.potentials.size() == 0) estimate.potentials.setZero(graph.n_nodes, n_kept);
+  estimate.slopes.setZero(graph.n_edges());
+  estimate.has_converged = true;
+  double voltage = 0;
+  for (Index first = 0; first < std::ssize(pairs); first += kPairsPerSolve) {
+    const Index count = std::min(kPairsPerSolve, std::ssize(pairs) - first);
+    Matrix loads = Matrix::Zero(graph.n_nodes, count);
+    Matrix potentials = first < n_kept ? Matrix(estimate.potentials.middleCols(first, count)) : loads;
+    for (Index k = 0; k < count; ++k) loads.col(k)(pairs[first + k]) << 1, -1;
+    estimate.has_converged = factor.solve(loads, potentials, tolerance) && estimate.has_converged;
+    if (first < n_kept) estimate.potentials.middleCols(first, count) = potentials;
+    voltage += loads.cwiseProduct(potentials).sum();
+    estimate.slopes += squared_drops(graph, potentials);
+  }
+  const double energy = estimate.slopes.dot(factor.weights());
+  estimate.loss = voltage * (voltage / energy);
+  estimate.slopes /= energy;
+}
+
 objectives::Shared dense_pair_resistance(Index n_nodes, const Pairs& pairs) {
   const Graph demands{.n_nodes = n_nodes, .edges = pairs};
   return objectives::trace(semidefinite_root(Edges(demands).gram(Vector::Ones(demands.n_edges()))));
@@ -92,6 +120,7 @@ Definition pair_resistance() {
       .is_smooth = true,
       .sparse = make_sparse<PairResistance>,
       .dense = dense_pair_resistance,
+      .refine = refine_resistances,
   };
 }
 

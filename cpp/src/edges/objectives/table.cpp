@@ -21,6 +21,15 @@ EdgeObjective objective_named(std::string_view name) {
   throw std::invalid_argument("the core has no objective of that name");
 }
 
+std::string iterative_objectives() {
+  std::string names;
+#define SPECROUND_TRY(name, function) \
+  if (function().refine != nullptr) names += std::string(names.empty() ? "" : " and ") + #function;
+  SPECROUND_FOR_EACH_EDGE_OBJECTIVE(SPECROUND_TRY)
+#undef SPECROUND_TRY
+  return names;
+}
+
 Matrix centring_root(Index n_nodes) {
   const double root_n = std::sqrt(static_cast<double>(n_nodes));
   return Matrix::Identity(n_nodes - 1, n_nodes - 1).array() - (1 / (root_n * (root_n + 1)));

@@ -3,10 +3,12 @@
 
 #include <array>
 #include <memory>
+#include <string>
 #include <string_view>
 #include <vector>
 
 #include "exchange/sparse/objective.hpp"
+#include "linalg/approximate_factor.hpp"
 #include "objectives/objective.hpp"
 #include "specround/edges.hpp"
 #include "support/abandon.hpp"
@@ -36,6 +38,15 @@ struct SparseSetting {
   [[nodiscard]] LaplacianFactor make_factor() const { return LaplacianFactor(pattern, polling(monitor)); }
 };
 
+/// What is known of a loss where the graph has no exact factor.
+struct Estimate {
+  double loss = 0;  ///< Never above the true one.
+  bool has_converged = false;
+  /// For a smooth loss, sum(slopes * conductances) / loss bounds the reciprocal of the loss at any conductances.
+  Vector slopes;
+  Matrix potentials;  ///< To start from, if there are any.
+};
+
 struct Definition {
   bool is_maximised;  ///< Whether the caller's value is the reciprocal of the loss.
   bool must_span;     ///< Whether an answer joins all vertices. If not, it joins the pairs.
@@ -43,6 +54,9 @@ struct Definition {
   std::unique_ptr<exchange::SparseObjective> (*sparse)(const SparseSetting& setting);
   /// The reciprocal of the loss, in the coordinates of `Edges`, which leave out the last vertex.
   objectives::Shared (*dense)(Index n_nodes, const Pairs& pairs);
+  /// Improves an estimate, at conductances that connect what they must, until its potentials are within the tolerance.
+  /// Null if the objective needs an exact factor.
+  void (*refine)(ApproximateFactor& factor, const Pairs& pairs, double tolerance, Estimate& estimate) = nullptr;
 };
 
 #define SPECROUND_DECLARE(name, function) Definition function();
@@ -52,6 +66,9 @@ SPECROUND_FOR_EACH_EDGE_OBJECTIVE(SPECROUND_DECLARE)
 /// Both throw std::invalid_argument for what is not in the table.
 Definition define(EdgeObjective objective);
 EdgeObjective objective_named(std::string_view name);
+
+/// The names of those that need no exact factor, for a message.
+std::string iterative_objectives();
 
 /// The `sparse` of a form that is constructed from the setting.
 template <class Form>
