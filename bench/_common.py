@@ -2,9 +2,12 @@
 
 import argparse
 import csv
+import inspect
+import json
 import multiprocessing
 import os
 import runpy
+import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -18,6 +21,7 @@ from instances import load_graph, load_pool
 
 __all__ = [
     "in_new_process",
+    "in_other_python",
     "load_generators",
     "load_graph",
     "load_pool",
@@ -30,11 +34,12 @@ __all__ = [
 
 
 def main(description, sections):
-    """Runs the chosen sections, each a function of the arguments `shared`, `data` and `full`."""
+    """Runs the chosen sections, each a function of the arguments `shared`, `data`, `full` and `other`."""
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("shared", type=Path, help="the folder that holds targets.csv and data/")
     parser.add_argument("--only", nargs="+", choices=list(sections), default=list(sections), help="sections to run")
     parser.add_argument("--full", action="store_true", help="include the slow cases")
+    parser.add_argument("--other", metavar="PYTHON", help="an interpreter with another specround, to run side by side")
     arguments = parser.parse_args()
     arguments.data = arguments.shared / "data"
     for name in arguments.only:
@@ -77,6 +82,17 @@ def in_new_process(function, *args, threads=1):
             return pool.submit(function, *args).result()
     finally:
         os.environ["OMP_NUM_THREADS"] = before
+
+
+def in_other_python(python, function, *args):
+    """The result of a script's function under another interpreter. The arguments and the result must suit JSON."""
+    script = Path(inspect.getfile(function)).resolve()
+    code = (
+        f"import json, sys; sys.path.insert(0, {str(script.parent)!r}); import {script.stem};"
+        f"print(json.dumps({script.stem}.{function.__name__}(*json.load(sys.stdin))))"
+    )
+    done = subprocess.run([python, "-c", code], input=json.dumps(args), stdout=subprocess.PIPE, text=True, check=True)
+    return json.loads(done.stdout)
 
 
 def print_table(header, rows):

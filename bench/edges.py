@@ -6,21 +6,36 @@ mac       lambda_2 on the pose graphs beside MAC as its own experiments run it: 
           seconds are those of the former. If `mac` cannot be imported, the recorded seconds are used.
 greedy    Total resistance beside exact greedy in NumPy, which updates every edge's gain after each addition.
 scale     A heaviest spanning tree fixed and a fifth of the other edges as the budget, each run in a fresh process.
+fill      lambda_2 at no effort on meshes and expanders from instances.py, whose Cholesky factors fill in, with its
+          `reinforcement`. The baseline adds, one at a time, the edge whose ends have the least weighted degrees.
+          With --other, that interpreter's specround runs the planar mesh too.
 rounding  Exact `round_graph` of the relaxation of total resistance.
 
 Seconds are CPU time on one thread, and memory is the peak of the whole process. Without --full, each pose graph is run
-at its least budget only, the grids at no effort, and greedy's recorded figures stand in above 5000 vertices.
+at its least budget only, the grids at no effort, greedy's recorded figures stand in above 5000 vertices, and the
+planar mesh has a side of 300 in place of 1000.
 """
 
-from _common import in_new_process, load_graph, main, peak_memory, print_table, read_targets, timed  # isort: skip
+from _common import (  # isort: skip
+    in_new_process,
+    in_other_python,
+    load_generators,
+    load_graph,
+    main,
+    peak_memory,
+    print_table,
+    read_targets,
+    timed,
+)
 
 import contextlib
+import heapq
 import importlib.util
 import io
 
 import networkx as nx
 import numpy as np
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import eigsh, splu
 
 import specround as sr
 
@@ -170,6 +185,47 @@ def scale(arguments):
     print_table(header, (in_new_process(measure_scale, arguments.data, *case) for case in cases))
 
 
+def reinforcement(shared, kind, sizes):
+    generators = load_generators(shared)
+    ends = getattr(generators, kind)(*sizes)
+    weights, fixed, budget = generators.reinforcement(ends)
+    return sr.Graph(ends, weights=weights, fixed=fixed), budget
+
+
+def measure_fill(shared, kind, sizes):
+    design, seconds = timed(sr.select_edges, *reinforcement(shared, kind, sizes), effort=0, rng=0)
+    return float(design.value), float(design.bound), float(design.efficiency), seconds, round(peak_memory() / 1e6)
+
+
+def by_least_degrees(graph, budget):
+    """The baseline's lambda_2. Degrees only grow, so an edge whose place in the heap is stale is put back."""
+    z, ends = graph.fixed.copy(), graph.edges.tolist()
+    degrees = graph.laplacian(z).diagonal()
+    heap = [(0.0, e) for e in np.flatnonzero(~z).tolist()]
+    while budget > 0:
+        known, e = heapq.heappop(heap)
+        if (total := degrees[ends[e][0]] + degrees[ends[e][1]]) > known:
+            heapq.heappush(heap, (total, e))
+        else:
+            z[e], budget = True, budget - 1
+            degrees[ends[e]] += graph.weights[e]
+    start = np.random.default_rng(0).normal(size=graph.n_nodes)
+    return eigsh(graph.laplacian(z), 2, which="SA", v0=start, ncv=40, tol=1e-5)[0].max()
+
+
+def fill(arguments):
+    shared, plane = str(arguments.shared.resolve()), ("mesh", (1000, 1000) if arguments.full else (300, 300))
+
+    def rows():
+        if arguments.other:
+            yield *plane, "other", *in_other_python(arguments.other, measure_fill, shared, *plane), None
+        for case in plane, ("mesh", (46, 46, 46)), ("expander", (10_000,)), ("expander", (100_000,)):
+            baseline = by_least_degrees(*reinforcement(shared, *case)) if case[0] == "expander" else None
+            yield *case, "this", *in_new_process(measure_fill, shared, *case), baseline
+
+    print_table(["graph", "size", "version", "lambda_2", "bound", "efficiency", "seconds", "MB", "baseline"], rows())
+
+
 def measure_rounding(data, name):
     graph, budget = with_backbone(data, name)
     x = sr.relax.edges(graph, budget, objective="total_resistance", tol=1e-2).x
@@ -184,4 +240,6 @@ def rounding(arguments):
 
 
 if __name__ == "__main__":
-    main(__doc__, {"targets": targets, "mac": mac, "greedy": greedy, "scale": scale, "rounding": rounding})
+    main(
+        __doc__, {"targets": targets, "mac": mac, "greedy": greedy, "scale": scale, "fill": fill, "rounding": rounding}
+    )
