@@ -22,6 +22,8 @@ constexpr double kMostDeepening = 2.5;
 // Without a gap, this share of the work is spent before the tree must look small enough. The forecast errs high, since
 // the work grows ever more slowly, so it may be so many times what is left.
 constexpr double kTrialShare = 0.05, kOptimism = 2;
+// Beyond that share, a round that takes so many times its own forecast shows that no forecast holds, as among ties.
+constexpr double kOverrun = 4;
 // Nor is a tree begun unless the work pays for so many steps at its root.
 constexpr double kLeastRootSteps = 100;
 // With a gap, the root may take so many steps, and the search gets this share of the work of each round.
@@ -127,12 +129,13 @@ class Tree {
   // A depth is the share of the way from the first bound to the target. The logarithm of the work is taken to be linear
   // in it.
   void deepen() {
-    const double top = proof_.bound, trial_end = (1 - kTrialShare) * work_left_;
+    const double top = proof_.bound, trial = kTrialShare * work_left_, trial_end = (1 - kTrialShare) * work_left_;
     const auto n_used = std::ranges::count_if(root_.open, [](const Range& range) { return range.x > range.least; });
     double depth = 0, work = 0, forecast = 0;
     for (double next = 1 / static_cast<double>(2 + n_used); is_open();) {
       const double floor = next < 1 && top < kInfinity ? top - (next * (top - target())) : 0;
-      const std::optional<double> spent = search_above(floor, forecast);
+      const double allowance = std::min(std::max(kOverrun * forecast, trial), work_left_);
+      const std::optional<double> spent = search_above(floor, forecast, allowance);
       if (!spent) return;
       if (options_.gap && options_.search && is_open()) accept(options_.search(kSearchShare * *spent));
       const double rate = work > 0 ? std::max(std::log(*spent / work), 0.1) / (next - depth) : 0;
@@ -146,13 +149,13 @@ class Tree {
     }
   }
 
-  /// One round. Returns its work, or nothing if that ran out or the call was stopped.
-  std::optional<double> search_above(double floor, double forecast) {
+  /// One round. Returns its work, or nothing if that passed the allowance or the call was stopped.
+  std::optional<double> search_above(double floor, double forecast, double allowance) {
     Splitter first(setting_, floor, proof_.best.merit, monitor_);
     std::vector<Node> subtrees{root_};
     const double wanted = std::min(forecast / kSubtreeWork, kMostSubtrees);
     for (double n_ranges = 0; !subtrees.empty() && std::ssize(subtrees) < wanted && n_ranges < kMostRanges;) {
-      if (monitor_.should_stop() || first.work() > work_left_) return std::nullopt;
+      if (monitor_.should_stop() || first.work() > allowance) return std::nullopt;
       std::swap(*std::ranges::max_element(subtrees, {}, &Node::bound), subtrees.back());
       n_ranges = static_cast<double>(subtrees.size() * subtrees.back().open.size());
       split_last(first, subtrees);
@@ -163,7 +166,7 @@ class Tree {
     // Each subtree has its own best design, so that what it does cannot depend on the others' timing.
     std::vector<Candidate> found(subtrees.size());
     std::atomic<std::int64_t> spent = std::llround(first.work());
-    const auto may_go_on = [&] { return static_cast<double>(spent) <= work_left_ && !monitor_.should_stop(); };
+    const auto may_go_on = [&] { return static_cast<double>(spent) <= allowance && !monitor_.should_stop(); };
     parallel_for(std::ssize(subtrees), monitor_, [&](Index k) {
       if (!may_go_on()) return;
       Splitter splitter(setting_, floor, proof_.best.merit, monitor_);
@@ -176,7 +179,7 @@ class Tree {
       found[k] = splitter.best();
     });
     // What a round found before its work ran out depends on the timing.
-    if (static_cast<double>(spent) > work_left_) return std::nullopt;
+    if (static_cast<double>(spent) > allowance) return std::nullopt;
     for (const Candidate& candidate : found) accept(candidate);
     if (monitor_.stopped()) return std::nullopt;
     work_left_ -= static_cast<double>(spent);
