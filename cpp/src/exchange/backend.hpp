@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -32,6 +33,8 @@ struct Swap {
   Move move;
   double price = 0;
 };
+
+using MoveFilter = std::function<bool(Move between_slots)>;
 
 /// Evaluates designs and fills price tables. Each thread of a search has its own.
 ///
@@ -72,6 +75,12 @@ class Backend {
   /// before them. It picks the design that `evaluate` then confirms. Any number from `cutoff` up
   /// says "no better than `cutoff`".
   virtual double estimate(const PriceTable& table, double opened, double /*cutoff*/) { return opened * table.ratio(); }
+
+  /// An allowed swap whose estimate is below `cutoff`, if the objective has its own way to find one. The surrogate may
+  /// price it far from the best.
+  virtual std::optional<Move> shortcut(PriceTable& /*table*/, const MoveFilter& /*is_allowed*/, double /*cutoff*/) {
+    return {};
+  }
 };
 
 using BackendFactory = std::function<std::unique_ptr<Backend>()>;

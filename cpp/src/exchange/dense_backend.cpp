@@ -105,4 +105,14 @@ double DenseBackend::estimate(const PriceTable& table, double opened, double cut
   return pricer_->estimate(table, inverse_, opened, cutoff);
 }
 
+std::optional<Move> DenseBackend::shortcut(PriceTable& table, const MoveFilter& is_allowed, double cutoff) {
+  const auto row_of = [this](Index slot) {
+    Vector image(inverse_.rows()), row(by_slot_.rows());
+    gemv(inverse_, Op::kPlain, listed_.col(slot), image);
+    gemv(by_slot_, Op::kPlain, image, row);
+    return row;
+  };
+  return pricer_->shortcut(table, row_of, is_allowed, cutoff);
+}
+
 }  // namespace specround::exchange

@@ -23,6 +23,7 @@ class DenseBackend final : public Backend {
   void follow(Move move, PriceTable& table) override;
   [[nodiscard]] bool supplies_rows() const override { return true; }
   double estimate(const PriceTable& table, double opened, double cutoff) override;
+  std::optional<Move> shortcut(PriceTable& table, const MoveFilter& is_allowed, double cutoff) override;
 
  private:
   [[nodiscard]] bool is_trace() const { return weight_.size() > 0; }

@@ -21,7 +21,7 @@ constexpr double kHighestScore = 1e100;
 constexpr double kHighestRandomPrice = 3;
 
 /// The longest times for which an item that has left must stay out, and one that has come stay in.
-constexpr Index kLongestAbsence = 24, kLongestStay = 4;
+constexpr Index kLongestAbsence = 16, kLongestStay = 4;
 
 }  // namespace
 
@@ -161,6 +161,14 @@ std::optional<Move> Neighbourhood::best_improvement() {
 std::optional<Move> Neighbourhood::best_allowed() {
   is_strict_ = false;
   return choose(kHighestScore);
+}
+
+std::optional<Move> Neighbourhood::shortcut(double cutoff) {
+  const auto is_allowed = [this](Move move) {
+    if (can_add_[move.in] == 0 || move.out == kNone) return can_add_[move.in] != 0;
+    return costs_[move.in] - costs_[move.out] <= ledger_.room() && ledger_.violation_change(as_items(move)) <= 0;
+  };
+  return backend_.shortcut(table_, is_allowed, cutoff);
 }
 
 std::optional<Move> Neighbourhood::random_swap(Random& random) {

@@ -31,6 +31,8 @@ class Neighbourhood {
   std::optional<Move> best_improvement();
   /// The move of least price and penalties that is not tabu. It may go uphill or break a limit.
   std::optional<Move> best_allowed();
+  /// A swap within all limits, tabu or not, that the back end expects to bring the objective below `cutoff`.
+  std::optional<Move> shortcut(double cutoff);
   /// A random swap that does no great harm.
   std::optional<Move> random_swap(Random& random);
 

@@ -137,11 +137,13 @@ std::span<const Index> PriceTable::screen(Index out, std::span<const double> bia
       is_trace_ ? screen_trace(size(), p_[out], q_[out], p_.data(), q_.data(), cross.p.data(), cross.q.data(),
                                bias.data(), cutoff, flags_.data())
                 : screen_determinant(size(), p_[out], p_.data(), cross.p.data(), bias.data(), cutoff, flags_.data());
-  passed_.clear();
-  for (Index j = 0; std::ssize(passed_) < count; ++j) {
-    if (flags_[j] != 0) passed_.push_back(j);
+  // The slots that passed take the places of the flags already read, with no branch to mispredict.
+  for (Index j = 0, n_passed = 0; n_passed < count; ++j) {
+    const Index flag = flags_[j];
+    flags_[n_passed] = j;
+    n_passed += flag;
   }
-  return passed_;
+  return {flags_.data(), static_cast<std::size_t>(count)};
 }
 
 // Sherman and Morrison: for a = P[slot, :], c = Q[slot, :] and t = sign / (1 + sign P[slot, slot]),

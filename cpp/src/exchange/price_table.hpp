@@ -106,7 +106,6 @@ class PriceTable {
   std::vector<Index> row_of_, slot_of_;
   std::array<Update, 2> updates_;
   AlignedVector<Index> flags_;
-  std::vector<Index> passed_;
 };
 
 /// The price of adding (`sign` 1) or removing (`sign` -1) one item, from its two diagonal entries.

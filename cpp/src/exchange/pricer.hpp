@@ -38,6 +38,12 @@ class Pricer {
 
   /// As `Backend::estimate`, given also the inverse H in the surrogate's coordinates.
   virtual double estimate(const PriceTable& table, const Matrix& inverse, double opened, double cutoff) = 0;
+
+  /// As `Backend::shortcut`, given also the row of the kernel P for any slot.
+  virtual std::optional<Move> shortcut(PriceTable& /*table*/, const std::function<Vector(Index)>& /*row_of*/,
+                                       const MoveFilter& /*is_allowed*/, double /*cutoff*/) const {
+    return {};
+  }
 };
 
 }  // namespace specround::exchange

@@ -138,9 +138,9 @@ class Walk {
     const bool has_penalties = ledger_.has_rows() || !ledger_.has_equal_costs();
     const Index patience = std::max(options_.patience, has_penalties ? kPatienceWithPenalties : 0);
     for (Index n_idle = 0; n_idle < patience && can_move();) {
-      const std::optional<Move> move = moves_.best_allowed();
+      std::optional<Move> move = mark_estimate() ? moves_.shortcut(record()) : std::nullopt;
+      if (!move) move = moves_.best_allowed();
       if (!move) break;
-      mark_estimate();
       make(*move);
       moves_.forbid_undoing(*move, random_);
       ledger_.adapt_penalties();
@@ -153,12 +153,17 @@ class Walk {
     return ledger_.room() >= 0 && lowest_.lower_to({n_list_moves(), ledger_.violation(), moves_.table().ratio()});
   }
 
-  /// Marks the present design if its objective looks better than any so far.
-  void mark_estimate() {
-    if (ledger_.room() < 0 || ledger_.violation() > 0) return;
-    const double cutoff = std::min(promising_.value, best_.violation > 0 ? kInfinity : best_.value);
-    const double estimate = backend_.estimate(moves_.table(), value_, cutoff);
-    if (estimate < cutoff * (1 - kTie)) promising_ = {n_list_moves(), 0, estimate};
+  /// A design within the limits is the best so far if its objective is below this.
+  double record() const {
+    return (1 - kTie) * std::min(promising_.value, best_.violation > 0 ? kInfinity : best_.value);
+  }
+
+  /// Marks the present design if its objective looks better than any so far. Returns whether it is within the limits.
+  bool mark_estimate() {
+    if (ledger_.room() < 0 || ledger_.violation() > 0) return false;
+    const double estimate = backend_.estimate(moves_.table(), value_, record());
+    if (estimate < record()) promising_ = {n_list_moves(), 0, estimate};
+    return true;
   }
 
   Counts design_after(Index n_moves) const {

@@ -20,6 +20,8 @@ constexpr double kFloor = 1e-3;
 constexpr double kLeastSpread = 1e-6;
 // The items of greatest variance that join each list.
 constexpr Index kWatched = 128;
+// No one swap is likely to mend more variances than this.
+constexpr Index kMostMended = 8;
 
 class WeightedPricer final : public exchange::Pricer {
  public:
@@ -50,6 +52,37 @@ class WeightedPricer final : public exchange::Pricer {
   double estimate(const exchange::PriceTable& table, const Matrix& /*inverse*/, double /*opened*/,
                   double /*cutoff*/) override {
     return as_vector(table.leverages()).maxCoeff();
+  }
+
+  // A removal only raises variances, so the added run alone must mend all that are too high. Few runs can.
+  std::optional<exchange::Move> shortcut(exchange::PriceTable& table, const std::function<Vector(Index)>& row_of,
+                                         const exchange::MoveFilter& is_allowed, double cutoff) const override {
+    const auto variances = as_vector(table.leverages());
+    const Index n_high = (variances.array() >= cutoff).count();
+    if (n_high == 0 || n_high > kMostMended) return {};
+    const std::vector<Index> worst = largest(variances, kWatched / 4);
+    std::vector<Index> ins = everything(table.size());
+    for (Index k = 0; k < n_high && !ins.empty(); ++k) {
+      const Vector row = row_of(worst[k]);
+      const double excess = variances[worst[k]] - cutoff;
+      std::erase_if(ins, [&](Index in) { return row[in] * row[in] <= excess * (1 + variances[in]); });
+    }
+    std::vector<Index> outs = everything(table.size());
+    std::erase_if(outs, [&](Index out) { return !table.has_row(out); });
+    for (const Index in : ins) {
+      if (!is_allowed({exchange::kNone, in})) continue;
+      const Vector row = row_of(in) / std::sqrt(1 + variances[in]), lowered = variances - row.cwiseAbs2();
+      for (const Index out : outs) {
+        const std::span<const double> crosses = table.row_at(out).p;
+        const auto stays_low = [&](Index j) {
+          const double cross = crosses[j] - (row[out] * row[j]);
+          return cross * cross < (cutoff - lowered[j]) * (1 - lowered[out]);
+        };
+        if (out == in || !std::ranges::all_of(worst, stays_low) || !(table.price({out, in}) < kInfinity)) continue;
+        if (std::ranges::all_of(everything(table.size()), stays_low) && is_allowed({out, in})) return {{out, in}};
+      }
+    }
+    return {};
   }
 
  private:
