@@ -1,9 +1,9 @@
 """Experimental design beside AlgDesign's optFederov with its five starts, both run here on one thread.
 
-It needs `Rscript` on the PATH, with the AlgDesign package. Both sides may run each row once. The ratio is our value
-over AlgDesign's, so below 1 we are ahead. AlgDesign's seconds leave out starting R and reading the pool. Where it
-stops at a singular design, it is run again with `nullify=1` and then 2, and only the last run is timed. If all three
-fail, the ratio reads "no design".
+It needs `Rscript` on the PATH, with the AlgDesign package. Both sides may run each row once. We run at the default
+effort and at 0. A ratio is our value over AlgDesign's, so below 1 we are ahead. AlgDesign's seconds leave out
+starting R and reading the pool, and R counts them in whole milliseconds. Where it stops at a singular design, it is
+run again with `nullify=1` and then 2, and only the last run is timed. If all three fail, the ratio reads "no design".
 """
 
 from _common import print_table, timed  # isort: skip
@@ -16,6 +16,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from scipy.stats import gmean
 
 import specround as sr
 from experiment_pools import interactions, main_effects, mixture, response_surface
@@ -106,32 +107,29 @@ def main():
     arguments = parser.parse_args()
     if shutil.which("Rscript") is None:
         sys.exit("Rscript is not on the PATH")
-    results = []
+    results = {"the default": [], "effort=0": []}
 
     def line(name, X, runs, criterion):
-        design, ours = timed(sr.design_experiment, X, runs, criterion=criterion, rng=arguments.seed)
         value, theirs = federov(X, runs, criterion)
-        ratio = design.value / value
-        if ratio > 0:
-            results.append((ratio, ours, theirs))
-        return (
-            name,
-            f"{len(X)} by {X.shape[1]}",
-            criterion,
-            runs,
-            f"{ratio:.4f}" if ratio else "no design",
-            ours,
-            theirs,
-        )
+        cells = [name, f"{len(X)} by {X.shape[1]}", criterion, runs, theirs]
+        for effort, kept in zip((1, 0), results.values(), strict=True):
+            design, ours = timed(sr.design_experiment, X, runs, criterion=criterion, effort=effort, rng=arguments.seed)
+            ratio = design.value / value
+            kept += [(ratio, ours, theirs)] * (ratio > 0)
+            cells += [f"{ratio:.4f}" if ratio else "no design", ours]
+        return cells
 
-    header = ["pool", "shape", "criterion", "runs", "value ratio", "our seconds", "its seconds"]
+    header = ["pool", "shape", "criterion", "runs", "its seconds", "ratio", "seconds", "ratio at effort=0", "seconds"]
     print_table(header, (line(*case) for case in cases(arguments.most_rows)))
-    ratios, ours, theirs = np.transpose(results)
-    print(
-        f"Of {len(ratios)} compared, {sum(ratios > MARGIN)} are worse than AlgDesign's by more than {MARGIN - 1:.1%} "
-        f"and {sum(ratios < 1 / MARGIN)} better. The worst ratio is {ratios.max():.4f}. "
-        f"We take {ours.sum():.1f} s, and AlgDesign {theirs.sum():.1f} s."
-    )
+
+    def summary(name):
+        ratios, ours, theirs = np.transpose(results[name])
+        counts = len(ratios), sum(ratios > MARGIN), sum(ratios < 1 / MARGIN), sum(ours > theirs)
+        return name, *counts, gmean(ratios), ratios.max(), gmean(theirs / ours), ours.sum(), theirs.sum()
+
+    header = ["call", "compared", "worse", "better", "slower", "mean ratio", "worst", "times faster", "seconds", "its"]
+    print_table(header, map(summary, results))
+    print(f"Means are geometric. Worse and better mean by more than {MARGIN - 1:.1%}.")
 
 
 if __name__ == "__main__":

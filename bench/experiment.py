@@ -4,6 +4,7 @@ targets   The default call on each row of targets.csv, with seed 0; `--full` add
 peers     Our time beside the best peer's on each row. pyDOE3 is run here, on the rows that name it: without `--full`
           only its quickest, as the others take minutes. The R packages are not run. Every time marked
           "recorded" is `peer_cpu_seconds` from targets.csv, taken on a loaded machine and good to a factor of two.
+release   The total time over the targets, taking turns with the specround that `--other` names.
 quick     `effort=0` on the two largest pools.
 blocks    A pool repeated for each of 30 blocks, with and without an equality for the size of each.
 scaling   Large pools, each in a new process. Memory is the peak of that process, input and imports included.
@@ -12,9 +13,13 @@ starts    The search at `effort=0.1` from one kind of start alone, as the mean e
           kinds draw their short lists with its help.
 """
 
-from _common import in_new_process, load_pool, main, peak_memory, print_table, read_targets, timed  # isort: skip
+from _common import in_new_process, in_other_python, load_pool, main, peak_memory, print_table, read_targets, timed  # isort: skip
 
 import functools
+import itertools
+import sys
+from pathlib import Path
+from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
@@ -24,7 +29,6 @@ from scipy.optimize import LinearConstraint
 import specround as sr
 from experiment_pools import main_effects, response_surface
 from instances import quadratic_model
-from specround._core.experiment import Start, Tuning
 from specround._solvers import experiment
 
 pool = functools.cache(load_pool)
@@ -98,6 +102,24 @@ def peers(arguments):
     print(f"We take {ours / theirs:.3f} of the peers' time, and {ours / recorded:.3f} of their recorded time alone.")
 
 
+def solve_part(shared, part, n_parts):
+    """The share by which each of some rows passes its target, and its seconds."""
+    arguments = SimpleNamespace(shared=shared, data=Path(shared, "data"))
+    solved = ((case[1]["target"], *solve(*case)) for case in list(cases(arguments))[part::n_parts])
+    return [(design.value / target - 1, seconds) for target, design, seconds in solved]
+
+
+def release(arguments):
+    if arguments.other is None:
+        return
+    results = {sys.executable: [], arguments.other: []}
+    for part, python in itertools.product(range(6), results):
+        results[python] += in_other_python(python, solve_part, str(arguments.shared), part, 6)
+    tables = zip(["this", "other"], map(np.transpose, results.values()), strict=True)
+    lines = ((name, sum(excesses <= 0), f"{excesses.mean():+.2%}", times.sum()) for name, (excesses, times) in tables)
+    print_table(["specround", "targets met", "mean excess", "seconds"], lines)
+
+
 def quick(arguments):
     def line(label, row, X, keywords):
         design, seconds = timed(sr.design_experiment, X, row["parameter"], effort=0, rng=0, **keywords)
@@ -140,18 +162,20 @@ def blocks(arguments):
 
 
 def starts(arguments):
+    kinds = experiment.kernel.Start.__members__
+
     def line(label, row, X, keywords):
         def mean_value(kind):
-            with mock.patch.object(experiment, "_tuning", Tuning(starts=[kind])):
+            with mock.patch.object(experiment, "_tuning", experiment.kernel.Tuning(starts=[kind])):
                 call = functools.partial(sr.design_experiment, X, row["parameter"], effort=0.1, gap=1, **keywords)
                 return np.mean([call(rng=seed).value for seed in range(3)])
 
-        return label, *(excess(mean_value(kind), row["target"]) for kind in Start.__members__.values())
+        return label, *(excess(mean_value(kind), row["target"]) for kind in kinds.values())
 
     chosen = [case for case in cases(arguments) if case[0].startswith(("quad3_5", "digits", "quad5_6"))]
     chosen = [case for case in chosen if case[1]["job"] == "experiment" and case[1]["objective"] in "DAE"]
-    print_table(["case", *Start.__members__], (line(*case) for case in chosen[:: 1 if arguments.full else 2]))
+    print_table(["case", *kinds], (line(*case) for case in chosen[:: 1 if arguments.full else 2]))
 
 
 if __name__ == "__main__":
-    main(__doc__, {section.__name__: section for section in (targets, peers, quick, blocks, scaling, starts)})
+    main(__doc__, {section.__name__: section for section in (targets, peers, release, quick, blocks, scaling, starts)})

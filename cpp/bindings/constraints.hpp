@@ -7,6 +7,7 @@ namespace specround::bindings {
 
 /// From an object with a sparse `matrix` and the arrays `lower` and `upper`.
 inline LinearConstraints to_constraints(const py::handle& rows) {
+  if (py::len(rows) == 0) return {};
   const py::object columns = rows.attr("matrix").attr("tocsc")();
   return {.lower = to_vector(rows.attr("lower").cast<Array<double>>()),
           .upper = to_vector(rows.attr("upper").cast<Array<double>>()),

@@ -9,7 +9,7 @@ from scipy.linalg import qr
 from scipy.optimize import LinearConstraint
 
 import specround as sr
-from experiment_pools import interactions, main_effects, mixture, response_surface
+from experiment_pools import interactions, literal_values, main_effects, mixture, response_surface
 
 # The largest determinants of square matrices of 1 and -1, by order.
 LARGEST_DETERMINANTS = {7: 576, 8: 4096, 9: 14336, 10: 73728, 11: 327680, 12: 2985984, 13: 14929920, 16: 16**8}
@@ -113,6 +113,22 @@ def test_one_row_more_than_is_taken_whole_costs_nothing(criterion):
 
 def test_a_large_grid_of_categories_gets_an_efficient_saturated_design():
     assert sr.design_experiment(main_effects(*[5] * 6), 25, rng=0).efficiency > 0.87
+
+
+def test_the_quickest_search_mostly_finds_plackett_and_burmans_design():
+    X = main_effects(*[2] * 11)
+    designs = [sr.design_experiment(X, 12, effort=0, rng=seed) for seed in range(10)]
+    assert sum(design.status == "optimal" for design in designs) >= 9
+
+
+@pytest.mark.parametrize("costs", [None, 1 + np.arange(150) % 2])
+def test_no_swap_lowers_the_worst_variance(costs):
+    X, prices = np.random.default_rng(0).normal(size=(150, 7)), np.ones(150) if costs is None else costs
+    for seed in range(4):
+        design = sr.design_experiment(X, 30, criterion="G", costs=costs, effort=0.02, gap=1, rng=seed)
+        swaps = itertools.product(np.eye(150)[design.z == 1], np.eye(150)[design.z == 0])
+        designs = np.array([design.z - out + added for out, added in swaps])
+        assert literal_values(X, designs[designs @ prices <= 30], "G", None).min() > design.value * (1 - 1e-9)
 
 
 def test_of_equal_rows_each_may_be_chosen():

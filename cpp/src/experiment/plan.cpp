@@ -7,38 +7,44 @@ namespace specround::experiment {
 namespace {
 
 // Work is counted in entries of the price table, each of which takes about a nanosecond to price and update. This much
-// is allowed for each unit of effort, and a little more so that an effort of 0 still gets out of poor local optima.
-constexpr double kWork = 7.5e8;
-constexpr double kLeastEffort = 0.04, kMostEffort = 1e6;
-// Unasked, branch and bound may add this share to it.
-constexpr double kBranchingShare = 0.25;
+// is allowed for each unit of effort.
+constexpr double kWork = 2.2e8, kMostEffort = 1e6;
+// A pool with far fewer entries than this costs next to nothing to relax and to pass over, and its many local optima
+// may lie close together. Where prices are exact, its walks get up to so many times that work on top.
+constexpr double kSmallPool = 2e4, kBonus = 2;
+// So that an effort of 0 still gets out of poor local optima, it has so much for each multiply-add that pricing every
+// swap once would take, between these limits.
+constexpr double kQuickPasses = 8, kLeastQuickWork = 8e5, kMostQuickWork = 1e7;
+// What branch and bound may spend unasked: at no effort, and for each unit.
+constexpr double kQuickBranching = 1e6, kBranching = 1e8;
 // At an effort of 1 the search ends early once so many walks have found the best value.
-constexpr double kAgreement = 6;
+constexpr double kAgreement = 4;
 // A walk that gains this share on one list is still in its first descent, which no lack of work should cut short.
 constexpr double kClearProgress = 2e-3;
-// Walks on a problem that is far too small to use up the work.
-constexpr double kMostWalks = 200;
+// Walks on a problem that is far too small to use up the work: at no effort, and for each unit.
+constexpr double kQuickWalks = 12, kMostWalks = 100;
 // A walk on a row cache that lacks the best rows asks the pool for them this often before it gives up.
 constexpr double kLegs = 4;
 // A pass over the pool is charged no more than this, so on a huge pool the time grows and the walks do not dwindle.
-constexpr double kDearestPass = kWork / 40;
+constexpr double kDearestPass = kWork / 10;
 // The gap to ask of the relaxation at an effort of 1, for a smooth criterion and for one with kinks. Whole runs usually
 // leave a far larger one. Beyond so many multiply-adds it settles for ever looser bounds.
-constexpr double kSmoothGap = 1e-4, kKinkedGap = 1e-3, kAmpleWork = 4e9;
+constexpr double kSmoothGap = 2e-4, kKinkedGap = 2e-3, kAmpleWork = 4e9;
 
 Index whole(double count) { return static_cast<Index>(std::ceil(count)); }
 
-/// A walk at an effort of 1. Where prices are exact, a long tabu search and a kick serve best. Otherwise
-/// each list has a new surrogate, which is kick enough, and what is needed is many lists.
-exchange::WalkOptions usual_walk(const Model& model) {
+/// Where prices are exact, a long tabu search and a kick serve best, but a small effort is better spent on several
+/// short ones. Otherwise each list has a new surrogate, which is kick enough, and what is needed is many lists.
+exchange::WalkOptions plan_walk(const Model& model, double effort) {
+  const double scale = std::sqrt(effort);
   exchange::WalkOptions walk{.n_removable = 96, .n_addable = 256, .free_progress = kClearProgress, .blur = 2.5};
   if (!model.has_exact_prices()) {
     walk.patience = model.probes_pool() ? 8 : 10;
-    walk.max_idle_lists = model.probes_pool() ? 100 : 40;
+    walk.max_idle_lists = whole((model.probes_pool() ? 65 : 25) * scale);
     walk.drift = kInfinity;
   } else {
-    walk.patience = 80;
-    walk.max_idle_lists = 10;
+    walk.patience = whole(std::min(5 + (150 * scale), 80.0));
+    walk.max_idle_lists = whole(6 * scale);
     walk.kick = 10;
     walk.n_partners = 96;
   }
@@ -55,7 +61,7 @@ double moves_on_list(const exchange::WalkOptions& walk) { return 2 * static_cast
 /// The work of pricing one row against `n_held` others.
 double scan_work(const Model& model, double n_held) {
   const auto n = static_cast<double>(model.pool().dimension());
-  return 30 + count_kernels(model) * (n + n_held) * (n / 12 + 1);
+  return 60 + count_kernels(model) * (n + n_held) * (n / 7 + 2);
 }
 
 /// The work of one list, for a design with so many distinct rows. The constants are fitted to measured times.
@@ -69,7 +75,7 @@ double list_work(const RowCache& set, const exchange::WalkOptions& walk, double 
   const double table = n_kernels * (n_rows + n / 2 + 10) * n_slots;
   const double penalties = entries_an_item * (n_rows + 20) * n_slots;
   const double inverse = 2 * n * n + 2000;
-  const double pricing = (n_kernels * n * n / 10 + 30) * (m + n_distinct);
+  const double pricing = (n_kernels * n * n / 5 + 60) * (m + n_distinct);
   const double partners = walk.n_partners > 0 ? scan_work(set.model(), n_rows) * m + 3e5 : 0;
   const double factoring = 2 * n * n * n + 5e4;
   return moves_on_list(walk) * (table + penalties + inverse) + pricing + partners + factoring;
@@ -79,29 +85,34 @@ double list_work(const RowCache& set, const exchange::WalkOptions& walk, double 
 
 convex::Options plan_relaxation(const Model& model, double effort) {
   const bool has_kinks = model.objective()->cone() != nullptr || model.probes_pool();
-  return {.tol = (has_kinks ? kKinkedGap : kSmoothGap) / std::clamp(effort, 0.03, 10.0),
+  return {.tol = (has_kinks ? kKinkedGap : kSmoothGap) / std::clamp(effort, 0.04, 20.0),
           .ample_work = kAmpleWork * std::max(effort, 0.3)};
 }
 
 Plan plan_search(const RowCache& set, const Vector& x, double effort) {
-  effort = std::min(effort, kMostEffort) + kLeastEffort;
-  exchange::WalkOptions walk = usual_walk(set.model());
+  const Model& model = set.model();
+  const double n_distinct = x.cwiseMin(1).sum();
+  const auto n_entries = static_cast<double>(model.pool().columns().size());
+  const double quick_work = std::min(kLeastQuickWork + (kQuickPasses * n_entries * n_distinct), kMostQuickWork);
+  const double bonus = model.has_exact_prices() ? kBonus * kSmallPool / (kSmallPool + n_entries) : 0;
+  effort = std::min(effort, kMostEffort);
+  const double allowance = quick_work + (effort * kWork * (1 + bonus));
+  effort += quick_work / kWork;
+  exchange::WalkOptions walk = plan_walk(model, effort);
   walk.favourites = support_of(x);
-  walk.max_idle_lists = whole(static_cast<double>(walk.max_idle_lists) * std::sqrt(effort));
 
   // However large the problem, each of the first two walks gets a few lists, and more where the surrogate varies.
-  const double n_distinct = x.cwiseMin(1).sum(), work = list_work(set, walk, n_distinct);
-  const double n_lists = effort * kWork / work;
-  walk.max_lists = whole(std::max(n_lists / 2, walk.kick > 0 ? 3 + 7 * effort : 10 + 50 * effort));
+  const double work = list_work(set, walk, n_distinct);
+  const double n_lists = allowance / work;
+  walk.max_lists = whole(std::max(n_lists / 2, walk.kick > 0 ? 1 + 4 * effort : 10 + 20 * effort));
 
-  const Model& model = set.model();
   const double pass_work =
       scan_work(model, model.has_exact_prices() ? n_distinct : 0) * static_cast<double>(model.pool().size());
   return {.search = {.walk = walk,
                      .min_walks = 2,
-                     .max_walks = whole(kMostWalks * effort),
+                     .max_walks = whole(kQuickWalks + (kMostWalks * effort)),
                      .move_budget = whole(n_lists * moves_on_list(walk)),
-                     .agreement = whole(kAgreement * effort)},
+                     .agreement = std::max<Index>(std::llround(kAgreement * effort), 2)},
           .leg_lists = whole(static_cast<double>(walk.max_idle_lists) / kLegs),
           .pass_moves = whole(std::min(pass_work, kDearestPass) / work * moves_on_list(walk))};
 }
@@ -110,9 +121,7 @@ exchange::WalkOptions plan_descent() {
   return {.n_addable = 256, .n_partners = 192, .is_thorough = true, .max_idle_lists = 2};
 }
 
-double plan_branching(double effort) {
-  return kBranchingShare * kWork * (std::min(effort, kMostEffort) + kLeastEffort);
-}
+double plan_branching(double effort) { return kQuickBranching + (kBranching * std::min(effort, kMostEffort)); }
 
 double effort_of(double work) { return work / kWork; }
 

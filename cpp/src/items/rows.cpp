@@ -12,7 +12,13 @@ Rows::Rows(Matrix columns)
 
 Matrix Rows::gather(Indices indices) const {
   Matrix gathered(dimension(), indices.size());
-  for (Index k = 0; k < gathered.cols(); ++k) gathered.col(k) = columns_.col(indices[k]);
+  // Passes over a pool go in random order, and would otherwise wait for memory at every row.
+  constexpr Index kAhead = 8, kLine = 8;
+  for (Index k = 0; k < gathered.cols(); ++k) {
+    const double* ahead = columns_.col(indices[std::min(k + kAhead, gathered.cols() - 1)]).data();
+    for (Index j = 0; j < dimension(); j += kLine) __builtin_prefetch(ahead + j);
+    std::copy_n(columns_.col(indices[k]).data(), dimension(), gathered.col(k).data());
+  }
   return gathered;
 }
 

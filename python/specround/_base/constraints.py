@@ -65,6 +65,8 @@ class LinearRows:
 
     def misses(self, z: ArrayLike) -> Floats:
         """By how much each row is missed, or 0."""
+        if len(self) == 0:
+            return np.zeros(0)
         totals = self.matrix @ z
         amounts = np.maximum(self.lower - totals, totals - self.upper)
         return np.where(amounts > ROW_TOLERANCE * (self.magnitudes @ z), amounts, 0.0)
