@@ -104,12 +104,13 @@ std::optional<exchange::SearchOptions> plan_thorough(const Problem& problem, con
 }
 
 /// A few long walks, each of which sweeps the graph with windows several times.
-exchange::SearchOptions plan_sweeps(const Problem& problem, const std::vector<double>& interest, double effort) {
+exchange::SearchOptions plan_sweeps(const Problem& problem, double factor_work, const std::vector<double>& interest,
+                                    double effort) {
   const auto n = static_cast<double>(problem.graph.n_nodes);
   const double sweep = std::max(1.0, std::reduce(interest.begin(), interest.end()) / kWindow);
   const double wanted = 1 + (kSpareLists * fade(n, kSpareListNodes)) +
                         ((problem.objective.is_smooth ? 1 : 0.2) * sweep) + (effort * ((5 * sweep) + 30));
-  const double list_work = (kFactorsPerList * problem.pattern->work()) + (kListWorkPerNode * n) + 1e7;
+  const double list_work = (kFactorsPerList * factor_work) + (kListWorkPerNode * n) + 1e7;
   const double n_lists = std::min(wanted, (kQuickSparseWork + (kSparseWork * effort)) / list_work);
   const Index n_walks = n_lists < 4 * sweep ? 1 : std::max<Index>(2, whole(n_lists / (10 * sweep)));
   const Index lists_per_walk = whole(n_lists / static_cast<double>(n_walks));
@@ -191,8 +192,9 @@ Plan make_plan(const Problem& problem, const exchange::Limits& limits, const Vec
     plan.compares_starts = plan.subgraph_work > 0 && problem.step_work() < list_work;
     return plan;
   }
-  if (share < 1) plan.sweeping = plan_sweeps(problem, plan.interest, (1 - share) * effort);
-  plan.max_designs = whole(std::max(effort, 0.01) * kEnumerationWork / (5000 + (100 * problem.pattern->work())));
+  const double factor_work = problem.pattern->work();
+  if (share < 1) plan.sweeping = plan_sweeps(problem, factor_work, plan.interest, (1 - share) * effort);
+  plan.max_designs = whole(std::max(effort, 0.01) * kEnumerationWork / (5000 + (100 * factor_work)));
   return plan;
 }
 

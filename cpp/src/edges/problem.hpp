@@ -45,9 +45,10 @@ class Problem {
   [[nodiscard]] bool connects(const Counts& z) const;
   [[nodiscard]] std::vector<double> conductances(ConstVectorRef x) const;
 
-  /// Needs the pattern.
+  /// Null without the pattern.
   [[nodiscard]] std::unique_ptr<exchange::SparseObjective> sparse_objective(Accuracy accuracy, Monitor& monitor,
                                                                             double goal = 0) const {
+    if (!pattern) return nullptr;
     return objective.sparse({*pattern, graph.n_edges(), accuracy, goal, monitor});
   }
   [[nodiscard]] objectives::Shared dense_objective() const { return objective.dense(graph.n_nodes, pairs); }

@@ -45,7 +45,7 @@ Vector Scorer::step(ConstVectorRef x, double slack, Pace pace) {
 
 double Scorer::merit(ConstVectorRef x, double slack) {
   if (eigenvalue_) return 1 / eigenvalue_->evaluate(problem_.conductances(x));
-  if (loads_) {
+  if (loads_ && approximate_) {
     estimate_.potentials = loads_->loads();
     problem_.objective.refine(*approximate_, problem_.pairs, std::sqrt(slack), estimate_);
   }

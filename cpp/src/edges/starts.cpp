@@ -99,7 +99,7 @@ Counts Starts::operator()(Index walk, Random& random) const {
 /// Without an exact factor no search need follow, so there the rows come before the loss.
 std::pair<Starts::Kind, Counts> Starts::best_of(std::span<const Kind> kinds, Random& random) const {
   if (kinds.size() == 1) return {kinds[0], make(kinds[0], 0, random)};
-  const auto objective = problem_.pattern ? problem_.sparse_objective(Accuracy::kSearch, monitor_) : nullptr;
+  const auto objective = problem_.sparse_objective(Accuracy::kSearch, monitor_);
   exchange::Ledger ledger(limits_);
   Kind best_kind = kinds[0];
   exchange::Solution best;
