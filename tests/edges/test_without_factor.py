@@ -98,16 +98,16 @@ def test_one_graph_is_served_nearly_as_well_without_its_factor(allow, objective,
 
 
 def test_edges_that_tie_are_told_apart(allow):
-    """All rows of the mesh are fixed, and one column. If hardening cannot part the other columns, it ends below 0.5."""
+    """All rows of the mesh are fixed, and one column. From an x left symmetric, hardening reaches only 0.65."""
     ends = mesh(80, 80)
     fixed = (np.ptp(ends, axis=1) == 1) | (ends[:, 0] % 80 == 0)
-    assert sr.select_edges(sr.Graph(ends, fixed=fixed), 1250, effort=0, rng=0).efficiency >= 0.6
+    assert sr.select_edges(sr.Graph(ends, fixed=fixed), 1250, effort=0, rng=0).efficiency >= 0.68
 
 
 def test_a_heavy_edge_is_bought_whole(allow):
-    """A slight part of it would do in the relaxation. If hardening leaves it at that, the efficiency is below 0.05."""
+    """A slight part of it would do in the relaxation. If hardening leaves it at that, the efficiency is about 0.3."""
     graph = random_graph(0, 1000, 3000, n_fixed=999, spread=6)
-    assert sr.select_edges(graph, 400, effort=0, rng=0).efficiency >= 0.1
+    assert sr.select_edges(graph, 400, effort=0, rng=0).efficiency >= 0.9
 
 
 def test_the_limit_itself_is_no_cliff(allow):
