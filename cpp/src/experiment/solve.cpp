@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "branch/tree.hpp"
+#include "exchange/ledger.hpp"
 #include "experiment/bounds.hpp"
 #include "experiment/plan.hpp"
 #include "experiment/prove.hpp"
@@ -19,6 +20,16 @@ using branch::kClosedGap;
 
 // The share of a time limit that the relaxation may take.
 constexpr double kRelaxationShare = 0.5;
+
+// Walks square the condition number, so they take a design for singular long before `merit` does.
+std::optional<ExperimentDesign> cheapest_design(const Model& model, Monitor& monitor) {
+  exchange::Ledger ledger(model.limits());
+  ledger.reset(model.limits().least);
+  for (const Index row : model.cheapest_basis()) ledger.apply({.in = row});
+  const double merit = model.merit(ledger.counts(), monitor);
+  if (!(merit > 0)) return std::nullopt;
+  return ExperimentDesign{ledger.counts(), model.unit() / merit, ledger.violation() == 0};
+}
 
 }  // namespace
 
@@ -40,6 +51,7 @@ std::optional<Outcome> solve(const Model& model, const exchange::Additions& addi
   const double goal = options.goal;
   if (bound < kInfinity) options.goal = std::max(goal, bound * (1 + kClosedGap));
   std::optional<ExperimentDesign> found = search(model, options, tuning.starts, monitor);
+  if (!found) found = cheapest_design(model, monitor);
   if (!found) return std::nullopt;
 
   auto& [z, value, meets_constraints, is_exhaustive, proved] = *found;
