@@ -92,9 +92,11 @@ def inverse_root(candidates: Floats, z: Floats, prior_root: Floats) -> Floats | 
 def triangular_factor(candidates: Floats, z: Floats, prior_root: Floats) -> Floats:
     """The square, upper triangular ``R`` with ``S = R.T @ R``. Forming ``S`` would square the condition number."""
     n = candidates.shape[1]
-    factor: Any = np.linalg.qr(np.vstack([prior_root, np.zeros((n, n))]), mode="r")
+    factor: Any = np.vstack([prior_root, np.zeros((n, n))])
     for rows in blocks(np.flatnonzero(z)):
-        factor = np.linalg.qr(np.vstack([factor, np.sqrt(z[rows, None]) * candidates[rows]]), mode="r")
+        stack = np.vstack([factor, np.sqrt(z[rows, None]) * candidates[rows]])
+        # A faint prior would drown in the rounding of the runs, unless the largest rows go first.
+        factor = np.linalg.qr(stack[np.argsort(-np.abs(_balanced(stack)[0]).max(axis=1))], mode="r")
     return factor
 
 
