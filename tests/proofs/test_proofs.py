@@ -1,10 +1,12 @@
 """What `gap` promises, on problems too large or too ill-conditioned for brute force in floating point."""
 
+import functools
 import itertools
 import math
 import os
 import subprocess
 import sys
+import time
 from fractions import Fraction
 
 import numpy as np
@@ -47,6 +49,7 @@ ILL_CONDITIONED = {
     "powers of years": (np.vander(1990 + np.random.default_rng(0).uniform(0, 30, 10), 4), 5, 0, 1e-6),
     "near copies of a column": (gaussian(10, 3) @ [[1, 1, 1], [0, 1e-9, 0], [0, 0, 1e-5]], 4, 0, 1e-5),
     "rows of unlike size": (gaussian(10, 3) * 10.0 ** np.arange(-5, 5)[:, None], 4, 0, 1e-8),
+    "a prior of 1e-18 of a run": (gaussian(8, 3, seed=7) * 1e4, 1, 1e-10, 1e-9),
     "a faint prior": (gaussian(10, 5), 3, 1e-10, 1e-8),
 }
 
@@ -64,6 +67,14 @@ def test_proofs_on_ill_conditioned_pools_hold_in_exact_arithmetic(name, criterio
         design = sr.design_experiment(X, runs, criterion=criterion, prior=ridge, gap=gap, rng=0)
         assert design.efficiency >= 1 - gap
         assert design.bound <= best * (1 + accuracy)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_budget_that_buys_only_near_copies_gets_the_best_of_them(seed):
+    X = np.vstack([np.eye(2), gaussian(5, 2, seed) @ [[1, 1], [0, 1e-7]]])
+    design = sr.design_experiment(X, 3, costs=[2.5, 2.5, 1, 1, 1, 1, 1], effort=0, gap=0, rng=0)
+    best = min(exact_value(X, rows, "D", 0) for rows in itertools.combinations(range(2, 7), 3))
+    assert (design.status, design.value) == ("optimal", pytest.approx(best, rel=1e-7))
 
 
 @pytest.mark.parametrize("criterion", "DAVEG")
@@ -114,11 +125,21 @@ def test_a_stopped_proof_keeps_the_design_and_a_bound():
     assert plain.bound < design.bound < design.value <= plain.value * (1 + 1e-12)
 
 
+@pytest.mark.usefixtures("bare_tree")
+def test_a_round_that_is_stopped_proves_nothing():
+    X = gaussian(36, 10, seed=2)
+    call = functools.partial(sr.design_experiment, X, 11, gap=0, effort=0, rng=0)
+    start = time.monotonic()
+    optimum = call().value
+    for time_limit in np.geomspace(1e-3, time.monotonic() - start, 30):
+        assert call(time_limit=time_limit).bound <= optimum * (1 + 2e-9)
+
+
 THREADED_PROOF = """
 import numpy as np, specround as sr
-X = np.random.default_rng(0).random((50, 11))
-for gap in None, 0.004:
-    design = sr.design_experiment(X, 16, criterion="A", gap=gap, effort=0.2, rng=0)
+for n, gap in (10, None), (11, None), (12, None), (11, 0.004):
+    X = np.random.default_rng(0).random((50, n))
+    design = sr.design_experiment(X, 16, criterion="A", gap=gap, rng=0)
     print(design.indices, design.bound.hex())
 """
 
@@ -160,14 +181,21 @@ def test_fewer_runs_than_columns_get_the_factorisation_bound(ridge):
     assert sr.relax.experiment(X, runs, prior=ridge).bound < 0.7 * design.bound
 
 
+@pytest.mark.usefixtures("bare_tree")
 @pytest.mark.parametrize("criterion", "DAVE")
 @pytest.mark.parametrize("n_fixed", [0, 2])
 def test_few_sensors_are_bounded_closely_and_truly(criterion, n_fixed):
     X, fixed = gaussian(16, 9) * 0.8 ** np.arange(9), np.arange(16) < n_fixed
     designs = [np.bincount(rows, minlength=16) for rows in itertools.combinations(range(n_fixed, 16), 4)] + fixed
     best = literal_values(X, designs, criterion, 1e-5 * np.eye(9)).min()
-    design = sr.design_experiment(X, 4, criterion=criterion, fixed=fixed, prior=1e-5, effort=0, rng=0)
+    design = sr.design_experiment(X, 4, criterion=criterion, fixed=fixed, prior=1e-5, effort=0.01, rng=0)
     assert (0.5 if criterion == "V" else 0.9) * best <= design.bound <= best * (1 + 1e-8)
+
+
+def test_two_runs_cannot_lift_the_third_eigenvalue_of_the_prior():
+    design = sr.design_experiment(gaussian(500, 30), 2, criterion="E", prior=np.diag(np.arange(1, 31) * 1e-3), effort=0)
+    assert design.bound == pytest.approx(1 / 3e-3)
+    assert design.value > 1.001 * design.bound
 
 
 def test_a_large_graph_with_few_choices_is_proved_and_one_with_many_says_why_not():

@@ -129,7 +129,8 @@ def _repeats(text: str) -> int | None:
 
 def _labels(text: str) -> list[str]:
     """Split at commas. A label that holds one is quoted, as in a CSV file."""
-    if not (labels := next(csv.reader([",".join(text.splitlines())], skipinitialspace=True))):
+    cells = next(csv.reader([",".join(text.splitlines())], skipinitialspace=True))
+    if not (labels := [cell for cell in cells if cell]):
         raise argparse.ArgumentTypeError("must list vertices, got none")
     return labels
 
