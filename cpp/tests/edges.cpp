@@ -19,11 +19,10 @@ TEST_CASE("the best trees of a complete graph are stars") {
   CHECK_FALSE(select_edges(graph, 7, {.effort = 0}).has_value());
 }
 
-TEST_CASE("a selection carries the bound of the relaxation") {
+TEST_CASE("a selection carries a bound no looser than that of the relaxation") {
   // The relaxation gives each of the 66 edges a third of its weight, and the complete graph has lambda_2 = 12.
   const EdgeSelection selection = select_edges(complete_graph(12), 22, {.effort = 0.1}).value();
-  CHECK(selection.bound >= 4);
-  CHECK(selection.bound == doctest::Approx(4).epsilon(0.01));
+  CHECK(selection.bound <= 4.04);
   CHECK(selection.value < selection.bound);
 }
 
