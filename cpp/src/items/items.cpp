@@ -5,9 +5,18 @@
 #include <utility>
 
 #include "linalg/dense.hpp"
+#include "support/parallel.hpp"
 
 namespace specround {
 namespace {
+
+constexpr Index kItemsPerBlock = 512;
+
+Index count_blocks(Indices indices) { return (std::ssize(indices) + kItemsPerBlock - 1) / kItemsPerBlock; }
+
+Indices nth_block(Indices indices, Index k) {
+  return indices.subspan(k * kItemsPerBlock, std::min(kItemsPerBlock, std::ssize(indices) - (k * kItemsPerBlock)));
+}
 
 // Applies the map on demand, which for edges costs far less than storing the mapped items.
 class Transformed final : public Items {
@@ -34,14 +43,23 @@ class Transformed final : public Items {
 // The sum of weights_i c_i c_i^T, where `columns` gives the c_i of a block of items.
 Matrix sum_outer_products(Index dimension, ConstVectorRef weights, Monitor& monitor,
                           const std::function<Matrix(Indices)>& columns) {
-  Matrix sum = Matrix::Zero(dimension, dimension);
-  for_each_block(support_of(weights), [&](Indices block) {
-    monitor.should_stop();
-    Matrix part = columns(block);
-    for (Index k = 0; k < part.cols(); ++k) part.col(k) *= std::sqrt(weights[block[k]]);
-    syrk(part, Op::kPlain, sum, 1, 1);
-  });
-  return sum;
+  constexpr Index kMaxSums = 8;  // Each thread has a sum of its own.
+  const std::vector<Index> support = support_of(weights);
+  const Index n_blocks = count_blocks(support);
+  const auto flops = static_cast<double>(kItemsPerBlock * dimension * dimension);
+  const Index n_sums = std::clamp<Index>(n_blocks, 1, std::min(threads_for(flops, monitor), kMaxSums));
+  std::vector<Matrix> sums(n_sums);
+  for (Matrix& sum : sums) sum.setZero(dimension, dimension);
+  for (Index first = 0; first < n_blocks; first += n_sums) {
+    parallel_for(std::min(n_sums, n_blocks - first), flops, monitor, [&](Index lane) {
+      const Indices block = nth_block(support, first + lane);
+      Matrix part = columns(block);
+      for (Index k = 0; k < part.cols(); ++k) part.col(k) *= std::sqrt(weights[block[k]]);
+      syrk(part, Op::kPlain, sums[lane], 1, 1);
+    });
+  }
+  for (Index lane = 1; lane < n_sums; ++lane) sums[0] += sums[lane];
+  return std::move(sums[0]);
 }
 
 }  // namespace
@@ -80,10 +98,14 @@ std::vector<Index> support_of(ConstVectorRef weights) {
 }
 
 void for_each_block(Indices indices, const std::function<void(Indices)>& visit) {
-  constexpr std::size_t kBlock = 512;
-  for (std::size_t first = 0; first < indices.size(); first += kBlock) {
-    visit(indices.subspan(first, std::min(kBlock, indices.size() - first)));
-  }
+  for (Index k = 0; k < count_blocks(indices); ++k) visit(nth_block(indices, k));
+}
+
+void for_each_mapped_block(const Items& items, ConstMatrixRef map, Indices indices, Monitor& monitor,
+                           const std::function<void(Index, const Matrix&)>& visit) {
+  const auto flops = static_cast<double>(2 * map.rows() * items.n_entries() * std::ssize(indices));
+  parallel_for(count_blocks(indices), flops, monitor,
+               [&](Index k) { visit(k * kItemsPerBlock, items.project(map, nth_block(indices, k))); });
 }
 
 Matrix mapped_gram(const Items& items, ConstMatrixRef map, ConstVectorRef weights, Monitor& monitor) {
@@ -110,9 +132,8 @@ Matrix signed_gram(const Items& items, const Matrix& map, Indices listed, const 
 
 Vector mapped_norms(const Items& items, ConstMatrixRef map, Indices indices, Monitor& monitor) {
   Vector norms(indices.size());
-  for_each_block(indices, [&](Indices block) {
-    monitor.should_stop();
-    norms.segment(block.data() - indices.data(), std::ssize(block)) = items.project(map, block).colwise().squaredNorm();
+  for_each_mapped_block(items, map, indices, monitor, [&](Index first, const Matrix& block) {
+    norms.segment(first, block.cols()) = block.colwise().squaredNorm();
   });
   return norms;
 }

@@ -51,6 +51,10 @@ std::vector<Index> support_of(ConstVectorRef weights);
 /// cache.
 void for_each_block(Indices indices, const std::function<void(Indices)>& visit);
 
+/// Calls visit, perhaps from several threads, with the place of each such run in the list and its columns `map v_i`.
+void for_each_mapped_block(const Items& items, ConstMatrixRef map, Indices indices, Monitor& monitor,
+                           const std::function<void(Index, const Matrix&)>& visit);
+
 /// `map M(weights) map^T`. Mapping each item first keeps the accuracy that forming M(weights) would lose.
 Matrix mapped_gram(const Items& items, ConstMatrixRef map, ConstVectorRef weights, Monitor& monitor);
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "linalg/dense.hpp"
+#include "linalg/small.hpp"
 
 namespace specround {
 
@@ -20,6 +21,16 @@ Matrix Rows::gather(Indices indices) const {
     std::copy_n(columns_.col(indices[k]).data(), dimension(), gathered.col(k).data());
   }
   return gathered;
+}
+
+// Under a thin map, gathering the items would be half of the work.
+Matrix Rows::project(ConstMatrixRef map, Indices indices) const {
+  if (map.rows() > std::min(small::kThin, dimension() / 2)) return Items::project(map, indices);
+  std::vector<const double*> listed(indices.size());
+  std::ranges::transform(indices, listed.begin(), [this](Index i) { return columns_.col(i).data(); });
+  Matrix images(map.rows(), indices.size());
+  small::gemm_scattered(map.rows(), dimension(), {map.data(), 1, map.outerStride()}, listed, images.data());
+  return images;
 }
 
 Matrix Rows::dots(ConstMatrixRef y) const {

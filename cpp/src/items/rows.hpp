@@ -20,6 +20,7 @@ class Rows final : public Items {
   [[nodiscard]] Index size() const override { return columns_.cols(); }
   [[nodiscard]] Index dimension() const override { return columns_.rows(); }
   [[nodiscard]] Matrix gather(Indices indices) const override;
+  [[nodiscard]] Matrix project(ConstMatrixRef map, Indices indices) const override;
   [[nodiscard]] Matrix dots(ConstMatrixRef y) const override;
   [[nodiscard]] Vector forms(ConstMatrixRef a) const override;
   [[nodiscard]] Matrix gram(ConstVectorRef weights) const override;

@@ -28,6 +28,14 @@ bool is_small(Index n_rows, Index inner) {
   return n_rows >= small::kLanes && std::max(n_rows, inner) <= small::kLargest;
 }
 
+bool is_lower_triangular(ConstMatrixRef a) {
+  if (a.rows() != a.cols()) return false;
+  for (Index j = 1; j < a.cols(); ++j) {
+    if (a.col(j).head(j).lpNorm<1>() != 0) return false;
+  }
+  return true;
+}
+
 // Overwrites the matrix with its eigenvectors if job is 'V'.
 Vector decompose(Matrix& a, char job) {
   const Index n = a.rows();
@@ -82,6 +90,13 @@ void syrk(ConstMatrixRef a, Op op, MatrixRef c, double alpha, double beta) {
 }
 
 Matrix product(ConstMatrixRef a, ConstMatrixRef b, Op op_a, Op op_b) {
+  // A whitening is usually triangular, which halves the work. From this size on, that is worth looking for.
+  constexpr Index kLarge = 128;
+  if (op_a == Op::kPlain && op_b == Op::kPlain && std::min(b.rows(), b.cols()) >= kLarge && is_lower_triangular(a)) {
+    Matrix c = b;
+    lapack().dtrmm('L', 'L', 'N', 'N', c.rows(), c.cols(), 1.0, a.data(), stride(a), c.data(), stride(c));
+    return c;
+  }
   Matrix c(op_a == Op::kPlain ? a.rows() : a.cols(), op_b == Op::kPlain ? b.cols() : b.rows());
   gemm(a, op_a, b, op_b, c);
   return c;

@@ -46,8 +46,10 @@ struct Routine {
 };
 
 // To add a routine, list it here, declare it below, and name it in cpp/bindings/_lapack.pyx.
-#define SPECROUND_FOR_EACH_ROUTINE(X) \
-  X(dgemm) X(dgemv) X(dsyrk) X(dtrsm) X(dpotrf) X(dpotri) X(dtrtri) X(dsyevd) X(dsytrf) X(dsytri) X(dlaed4)
+#define SPECROUND_FOR_EACH_ROUTINE(X)                                                                                 \
+  X(dgemm)                                                                                                            \
+  X(dgemv) X(dsyrk) X(dsyr2k) X(dtrmm) X(dtrsm) X(dpotrf) X(dpotri) X(dtrtri) X(dsyevd) X(dlatrd) X(dsytrf) X(dsytri) \
+      X(dlaed4)
 
 struct LapackTable {
   using In = const double*;
@@ -56,11 +58,13 @@ struct LapackTable {
   Routine<char, char, int, int, int, double, In, int, In, int, double, Out, int> dgemm;
   Routine<char, int, int, double, In, int, In, int, double, Out, int> dgemv;
   Routine<char, char, int, int, double, In, int, double, Out, int> dsyrk;
-  Routine<char, char, char, char, int, int, double, In, int, Out, int> dtrsm;
+  Routine<char, char, int, int, double, In, int, In, int, double, Out, int> dsyr2k;
+  Routine<char, char, char, char, int, int, double, In, int, Out, int> dtrmm, dtrsm;
   Routine<char, int, Out, int, int*> dpotrf;
   Routine<char, int, Out, int, int*> dpotri;
   Routine<char, char, int, Out, int, int*> dtrtri;
   Routine<char, char, int, Out, int, Out, Out, int, int*, int, int*> dsyevd;
+  Routine<char, int, int, Out, int, Out, Out, Out, int> dlatrd;
   Routine<char, int, Out, int, int*, Out, int, int*> dsytrf;
   Routine<char, int, Out, int, const int*, Out, int*> dsytri;
   Routine<int, int, In, In, Out, double, Out, int*> dlaed4;

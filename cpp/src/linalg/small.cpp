@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 #include "support/vectorise.hpp"
 
@@ -53,7 +54,47 @@ struct Strip {
   }
 };
 
+// A packed strip times the first four of eight columns. The others are fetched from memory meanwhile.
+SPECROUND_VECTORISED
+void multiply_scattered_tile(Index k, const double* strip, const double* const* b, double* tile) {
+  Lanes sums[4][3] = {};
+  for (Index l = 0; l < k; ++l) {
+    __builtin_prefetch(b[4 + (l & 3)] + l);
+    for (int j = 0; j < 4; ++j) {
+      for (int v = 0; v < 3; ++v) sums[j][v] += lanes(strip + (l * kStrip) + (v * kLanes)) * b[j][l];
+    }
+  }
+  for (int j = 0; j < 4; ++j) {
+    for (int v = 0; v < 3; ++v) lanes(tile + (j * kStrip) + (v * kLanes)) = sums[j][v];
+  }
+}
+
 }  // namespace
+
+void gemm_scattered(Index m, Index k, Strided a, std::span<const double* const> b, double* c) {
+  constexpr Index kInCache = 16;  // Columns that pass under every strip together.
+  std::vector<double> strips((m + kStrip - 1) / kStrip * kStrip * k);
+  for (Index top = 0; top < m; top += kStrip) {
+    for (Index l = 0; l < k; ++l) {
+      const double* from = a.data + (top * a.down) + (l * a.across);
+      for (Index i = 0; i < std::min(kStrip, m - top); ++i) strips[(top * k) + (l * kStrip) + i] = from[i * a.down];
+    }
+  }
+  const Index n = std::ssize(b);
+  for (Index first = 0; first < n; first += kInCache) {
+    for (Index top = 0; top < m; top += kStrip) {
+      for (Index left = first; left < std::min(n, first + kInCache); left += 4) {
+        const double* columns[8];
+        double tile[4 * kStrip];
+        for (Index j = 0; j < 8; ++j) columns[j] = b[std::min(left + j, n - 1)];
+        multiply_scattered_tile(k, strips.data() + (top * k), columns, tile);
+        for (Index j = left; j < std::min(n, left + 4); ++j) {
+          std::copy_n(tile + ((j - left) * kStrip), std::min(kStrip, m - top), c + (j * m) + top);
+        }
+      }
+    }
+  }
+}
 
 // Twelve rows by four columns of sums fill all but four of the sixteen vector registers.
 SPECROUND_VECTORISED
