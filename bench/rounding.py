@@ -4,15 +4,22 @@ Unless a section says otherwise the rows are Gaussian, x is uniform with sum 4n,
 "approximate", and the time is that of the whole call on one thread. The NumPy loop makes one `eigh` and one product for
 all scores after each move and nothing on idle iterations; it is timed on its first moves, without its setup, and scaled
 to the core's number of moves. Peak memory is what the call adds to a process that already holds the input.
+
+The share of GEMM counts only the arithmetic that the method cannot avoid: four passes over rows (to whiten, to find
+norms, to sum the sample and to certify), a reduction and a rotation for each new basis, and one rotation for each move.
+Rejected proposals and Woodbury's identity count as waste. The machine's rate is the best of five products of order
+1000.
 """
 
 import itertools
 
 import numpy as np
+from scipy.linalg.blas import dgemm
 
 import _common
 import literal_rounding
 import specround as sr
+import two_sided_floor
 from specround._solvers import rounding
 
 
@@ -39,25 +46,52 @@ def numpy_seconds_per_move(m, n):
     return (seconds - setup) / n_moves
 
 
+def seconds_of(m, n):
+    """The least of a few runs, where they are short."""
+    return min(run(m, n)[1] for _ in range(3 if n < 500 else 1))
+
+
+def in_release(arguments, function, *args):
+    """The result of a function of this module under the specround that `--other` names, or NaN."""
+    return _common.in_other_python(arguments.other, function, *args) if arguments.other else np.nan
+
+
+def gemm_rate():
+    square = np.asfortranarray(np.random.default_rng(0).normal(size=(1000, 1000)))
+    return 2e9 / min(_common.timed(dgemm, 1.0, square, square)[1] for _ in range(5))
+
+
+def needed_flops(m, n, result):
+    n_bases = result.n_moves / (1.8 * n ** (2 / 3))  # As in `Spectrum::best_max_pending`.
+    return 2 * n**2 * (m + result.fractional_cost + result.cost + result.n_moves) + n_bases * 10 / 3 * n**3
+
+
 def speed(arguments):
     def row(m, n):
-        result, seconds, memory = _common.in_new_process(run, m, n)
-        _, on_two, _ = _common.in_new_process(run, m, n, threads=2)
+        result, _, memory = _common.in_new_process(run, m, n)
+        seconds = _common.in_new_process(seconds_of, m, n)
+        released = in_release(arguments, seconds_of, m, n)
+        on_two = _common.in_new_process(seconds_of, m, n, threads=2)
         baseline = numpy_seconds_per_move(m, n) * result.n_moves
-        return (
-            n,
-            m,
-            result.n_moves,
-            seconds,
-            baseline,
-            baseline / seconds,
-            seconds / on_two,
-            8e-6 * m * n,
-            1e-6 * memory,
-        )
+        rate = gemm_rate()
+        return {
+            "n": n,
+            "m": m,
+            "moves": result.n_moves,
+            "seconds": seconds,
+            "release seconds": released,
+            "over the release": seconds / released,
+            "NumPy seconds": baseline,
+            "ratio": baseline / seconds,
+            "GEMM Gflop/s": 1e-9 * rate,
+            "share of GEMM": needed_flops(m, n, result) / seconds / rate,
+            "gain of 2 threads": seconds / on_two,
+            "input MB": 8e-6 * m * n,
+            "peak MB": 1e-6 * memory,
+        }
 
-    header = ["n", "m", "moves", "seconds", "NumPy seconds", "ratio", "gain of 2 threads", "input MB", "peak MB"]
-    _common.print_table(header, itertools.starmap(row, [(10_000, 400), (20_000, 1000)]))
+    table = [row(10_000, 400), row(20_000, 1000)]
+    _common.print_table(list(table[0]), (cells.values() for cells in table))
 
 
 def rows(arguments):
@@ -100,26 +134,27 @@ def polish(arguments):
     _common.print_table(["exact rounding of", "cost ratio", "polished", "seconds"], itertools.starmap(row, cases))
 
 
+def two_sided_error(m, n, seed):
+    vectors, x = gaussian(m, n, 10 * n)
+    result = sr.round_vectors(vectors, x, guarantee="two_sided", rng=seed)
+    return max(1 - result.lower, result.upper - 1, abs(result.cost / result.fractional_cost - 1))
+
+
+def mean_two_sided_error(m, n):
+    return np.mean([two_sided_error(m, n, seed) for seed in range(3)])
+
+
 def two_sided(arguments):
-    """2000 Gaussian rows in dimension 40, sum x = 400, costs 1 + i % 5, ten seeds. NumPy makes as many moves."""
-    (vectors, x), costs = gaussian(2000, 40, 400), 1 + np.arange(2000) % 5
+    """Gaussian rows, sum x = 10 n, unit costs, three seeds. No rounding beats the floor: see two_sided_floor.py."""
 
-    def error(z):
-        spectrum = literal_rounding.relative_spectrum(vectors, x, z)
-        return np.abs(np.append(spectrum, costs @ z / (costs @ x)) - 1).max()
+    def row(m, n):
+        errors, seconds = zip(*(_common.timed(two_sided_error, m, n, seed) for seed in range(3)), strict=True)
+        released = in_release(arguments, mean_two_sided_error, m, n)
+        return n, m, np.mean(errors), max(errors), released, two_sided_floor.floor(m, n, 10 * n), np.mean(seconds)
 
-    table = {"specround": [], "the search in NumPy": [], "a plain sample": []}
-    for seed in range(10):
-        rng = np.random.default_rng(seed)
-        result, seconds = _common.timed(sr.round_vectors, vectors, x, guarantee="two_sided", costs=costs, rng=seed)
-        table["specround"].append((error(result.z), seconds))
-        table["the search in NumPy"].append(
-            _common.timed(literal_rounding.two_sided_search, vectors, x, costs, result.n_moves, rng)
-        )
-        z, seconds = _common.timed(lambda rng=rng: rng.random(2000) < x)
-        table["a plain sample"].append((error(z), seconds))
-    summaries = ((name, np.mean(runs, 0)[0], np.max(runs, 0)[0], np.mean(runs, 0)[1]) for name, runs in table.items())
-    _common.print_table(["method", "mean error", "worst error", "mean seconds"], summaries)
+    sizes = [(2000, 40), (3000, 60), (6000, 120), *[(120_000, 120)] * arguments.full]
+    header = ["n", "m", "mean error", "worst error", "release", "floor", "seconds"]
+    _common.print_table(header, itertools.starmap(row, sizes))
 
 
 def round_large_graph(data, name):

@@ -87,30 +87,3 @@ def exact_process(white, x, eps, rng):
     z = big.astype(int)
     z[~big], n_iter, n_moves = swap_process(small, y[~big], eps, rng)
     return z, n_iter, n_moves
-
-
-def two_sided_search(vectors, x, costs, n_moves, rng):
-    """The core's tabu search on two barriers, with a decomposition and all prices at each step: its best error."""
-    white, shares = whiten(vectors, x), costs / (costs @ x)
-    size = white.shape[1] / x.sum()
-    signs = np.where(rng.random(len(x)) < x, -1.0, 1.0)
-    deviation = white[signs < 0].T @ white[signs < 0] - np.eye(white.shape[1])
-    overspend = shares[signs < 0].sum() - 1
-    free_after, best = np.zeros(len(x)), np.inf
-    for clock in range(n_moves):
-        values, basis = np.linalg.eigh(deviation)
-        error = max(np.abs(values).max(), abs(overspend))
-        best, width = min(best, error), error + max(error / 2, size)
-        poles = 1 / (width + np.column_stack([values, -values]))
-        forms = np.square(white @ basis) @ np.column_stack([poles, poles**2])
-        room = np.where(free_after <= clock, width**2 - (overspend + signs * shares) ** 2, 0)
-        with np.errstate(divide="ignore"):
-            prices = 2 * width / np.maximum(room, 0)
-        for side, column in ((1, 0), (-1, 1)):
-            room = 1 + side * signs * forms[:, column]
-            prices += np.where(room > 0.02, -side * signs * forms[:, 2 + column] / room, np.inf)
-        i = prices.argmin()
-        deviation += signs[i] * np.outer(white[i], white[i])
-        overspend += signs[i] * shares[i]
-        signs[i], free_after[i] = -signs[i], clock + 2 + rng.integers(20)
-    return best

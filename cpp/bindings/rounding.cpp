@@ -13,6 +13,7 @@ py::tuple to_tuple(const Rounding& r) {
 }
 
 void define_rounding(py::module_& module) {
+  module.attr("LARGEST_DENSE_GRAPH") = kLargestDenseGraph;
   py::class_<RoundingOptions>(module, "Options")
       .def(py::init([](int guarantee, double eps, std::optional<double> budget, bool polish, double effort) {
         return RoundingOptions{.guarantee = static_cast<Guarantee>(guarantee),

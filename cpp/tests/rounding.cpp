@@ -43,8 +43,9 @@ TEST_CASE("the sampler scores each draw in the basis that the spectrum has now")
     const Rows rows({vectors.data(), m, n});
     const Vector x = Vector::Constant(m, 0.5), norms = vectors.colwise().squaredNorm();
     Counts chosen(m);
-    Spectrum spectrum(Matrix::Zero(n, n), Matrix::Identity(n, n), alpha, max_pending);
-    Sampler sampler(rows, spectrum, chosen, x, norms, m + (4 * alpha), 8, random);
+    Monitor monitor({});
+    Spectrum spectrum(Matrix::Zero(n, n), Matrix::Identity(n, n), alpha, max_pending, monitor);
+    Sampler sampler(rows, spectrum, chosen, x, norms, m + (4 * alpha), 8, random, monitor);
     Index n_moves = 0;
     for (int step = 0; step < 2000; ++step) {
       const Index sign = step % 2 == 0 ? 1 : -1;

@@ -3,8 +3,10 @@
 #include <doctest/doctest.h>
 
 #include "fixtures.hpp"
+#include "items/rows.hpp"
 #include "linalg/laplacian_update.hpp"
 #include "linalg/rank_one.hpp"
+#include "linalg/tearing.hpp"
 
 namespace specround {
 namespace {
@@ -40,6 +42,42 @@ TEST_CASE("products and inverse factors are right on both sides of the small ker
   }
 }
 
+TEST_CASE("rows are projected alike by thin maps and by thick ones") {
+  Random random(0);
+  const Matrix columns = gaussian(53, 40, random), map = gaussian(30, 53, random);
+  const Rows rows(columns);
+  for (const Index height : {0, 1, 12, 13, 26, 27}) {
+    for (const Index count : {0, 1, 4, 21}) {
+      std::vector<Index> listed(count);
+      for (Index& i : listed) i = random.below(40);
+      const auto thin = map.middleRows(2, height);
+      CHECK(rows.project(thin, listed).isApprox(product(thin, rows.gather(listed))));
+    }
+  }
+}
+
+TEST_CASE("tearing keeps the matrix, and no diagonal entry falls far below the spectrum") {
+  Random random(5);
+  Monitor monitor({.threads = 2});
+  const double slack = 1e-3;
+  for (const Index n : {9, 65, 66, 270}) {
+    const Matrix factor = gaussian(n, n / 2, random), zero = Matrix::Zero(n, n);
+    const Matrix singular = product(factor, factor, Op::kPlain, Op::kTransposed) / n;
+    for (const Matrix& z : {singular, zero, Matrix(Matrix::Identity(n, n) + Matrix::Ones(n, n))}) {
+      Matrix basis = Matrix::Identity(n, n);
+      const auto [diagonal, couplings, least] = tear(z, 4, slack, basis, monitor);
+      Matrix torn = diagonal.asDiagonal();
+      syrk(couplings, Op::kPlain, torn, 1, 1);
+      CHECK((product(basis, product(torn, basis), Op::kTransposed) - z).norm() <= 1e-11 * (1 + z.norm()));
+      CHECK(product(basis, basis, Op::kTransposed).isIdentity(1e-12));
+      CHECK(std::is_sorted(diagonal.begin(), diagonal.end()));
+      const double exact = eigenvalues(z)[0];
+      CHECK(least <= exact + 1e-12);
+      CHECK(std::min(least, diagonal[0]) >= exact - slack);
+    }
+  }
+}
+
 TEST_CASE("a rank-one update gives orthogonal eigenvectors, also for repeated and clustered values") {
   Random random(1);
   for (const Index n : {1, 2, 3, 12}) {
@@ -66,39 +104,54 @@ TEST_CASE("eigenvectors stay orthogonal where large terms of the secular equatio
   }
 }
 
+// y^T G y, as exactly as the spectrum can give it.
+double sharp_form(Spectrum& spectrum, const Vector& v) {
+  while (spectrum.sharpen()) continue;
+  return spectrum.form(product(spectrum.map(), v).col(0)).high;
+}
+
+bool encloses(Enclosure enclosure, double value) {
+  return enclosure.low <= value * (1 + 1e-9) && value * (1 - 1e-9) <= enclosure.high;
+}
+
 TEST_CASE("both forms of update follow a fresh decomposition") {
-  const Index n = 20;
-  const double alpha = 45;
-  for (const Index max_pending : {0, 1, 7, 60}) {
+  Monitor monitor({});
+  // The last is large enough to be torn.
+  for (const auto& [n, max_pending] : {std::pair<Index, Index>(20, 0), {20, 1}, {20, 7}, {20, 60}, {64, 24}}) {
+    const double alpha = 10 * std::sqrt(n);
     Random random(2);
     Matrix z = Matrix::Zero(n, n);
-    Spectrum spectrum(z, Matrix::Identity(n, n), alpha, max_pending);
+    Spectrum spectrum(z, Matrix::Identity(n, n), alpha, max_pending, monitor);
     for (int step = 0; step < 120; ++step) {
       Vector v = gaussian(n, 1, random) / 9;
       const double sign = step % 5 == 4 ? -1 : 1;
-      if (sign < 0) v *= std::sqrt(0.2 / spectrum.forms(product(spectrum.map(), v))[0]);
+      if (sign < 0) v *= std::sqrt(0.2 / sharp_form(spectrum, v));
       spectrum.update(product(spectrum.map(), v).col(0), sign);
       spectrum.place_barrier();
       z += sign * v * v.transpose();
 
       const Matrix g = resolvent_at_barrier(z, alpha);
-      const Vector probe = gaussian(n, 1, random);
-      CHECK(spectrum.forms(product(spectrum.map(), probe))[0] == doctest::Approx(probe.dot(g * probe)).epsilon(1e-6));
-      CHECK(spectrum.trace() == doctest::Approx(g.trace()).epsilon(1e-6));
-      CHECK(spectrum.norm_bound() >= eigenvalues(g).maxCoeff() * (1 - 1e-6));
-      const double reference_form = spectrum.reference().dot(product(spectrum.map(), probe).col(0).cwiseAbs2());
-      CHECK(probe.dot(g * probe) <= spectrum.reference_factor() * spectrum.norm_bound() * reference_form);
+      const Vector probe = gaussian(n, 1, random), y = product(spectrum.map(), probe);
+      const double form = probe.dot(g * probe);
+      CHECK(encloses(spectrum.form(y), form));
+      for (const Enclosure& rough : spectrum.rough_forms(y.replicate<1, 4>())) CHECK(encloses(rough, form));
+      CHECK(encloses(spectrum.trace(), g.trace()));
+      CHECK(spectrum.norm_bound() >= eigenvalues(g).maxCoeff() * (1 - 1e-9));
+      const Matrix scaled = spectrum.reference().cwiseSqrt().cwiseInverse().asDiagonal() * spectrum.map();
+      CHECK(eigenvalues(product(product(scaled, g), scaled, Op::kPlain, Op::kTransposed)).maxCoeff() <=
+            spectrum.reference_factor() * spectrum.norm_bound() * (1 + 1e-9));
       CHECK_FALSE(spectrum.reaches(eigenvalues(z)[0] + 1e-7));
+      if (step % 10 == 0) CHECK(sharp_form(spectrum, probe) == doctest::Approx(form).epsilon(1e-6));
     }
     CHECK(spectrum.reaches(eigenvalues(z)[0] - 1e-7));
   }
 }
 
 // The root G / alpha of the paper's action matrix, read off the spectrum's quadratic form.
-Matrix action_root(const Spectrum& spectrum, double alpha) {
-  const Matrix& map = spectrum.map();
-  return Matrix::NullaryExpr(map.cols(), map.cols(), [&](Index i, Index j) {
-    return (spectrum.forms(map.col(i) + map.col(j))[0] - spectrum.forms(map.col(i) - map.col(j))[0]) / (4 * alpha);
+Matrix action_root(Spectrum& spectrum, Index n, double alpha) {
+  return Matrix::NullaryExpr(n, n, [&](Index i, Index j) {
+    const Vector a = Vector::Unit(n, i), b = Vector::Unit(n, j);
+    return (sharp_form(spectrum, a + b) - sharp_form(spectrum, a - b)) / (4 * alpha);
   });
 }
 
@@ -108,11 +161,12 @@ TEST_CASE("the action matrix obeys the regret bound and the cospectral lemma") {
   const double alpha = 30;
   for (const Index max_pending : {0, 5}) {
     Random random(3);
+    Monitor monitor({});
     Matrix z = Matrix::Zero(n, n);
-    Spectrum spectrum(z, Matrix::Identity(n, n), alpha, max_pending);
+    Spectrum spectrum(z, Matrix::Identity(n, n), alpha, max_pending, monitor);
     double gains = 0;
     for (int step = 0; step < 200; ++step) {
-      const Matrix root = action_root(spectrum, alpha);
+      const Matrix root = action_root(spectrum, n, alpha);
       const Matrix action = product(root, root);
       const double least = eigenvalues(z)[0];
       CHECK(action.trace() == doctest::Approx(1).epsilon(1e-6));

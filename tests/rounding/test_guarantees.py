@@ -151,13 +151,47 @@ def test_searches_improve_on_the_process(each_back_end):
     assert max(1 - balanced.lower, balanced.upper - 1) < 0.6
 
 
-def test_polish_and_two_sided_reach_their_targets():
+def test_polish_reaches_its_target():
     rows = np.random.default_rng(0).normal(size=(2000, 50))
     assert sr.round_vectors(rows, np.full(2000, 0.1), polish=True, rng=0).cost <= 1.25 * 200
-    result = sr.round_vectors(
-        rows[:, :40], np.full(2000, 0.2), guarantee="two_sided", costs=1 + np.arange(2000) % 5, rng=0
-    )
-    assert max(1 - result.lower, result.upper - 1, abs(result.cost / result.fractional_cost - 1)) <= 0.17
+
+
+def two_sided_error(vectors, x, seed=0, **keywords):
+    result = sr.round_vectors(vectors, x, guarantee="two_sided", rng=seed, **keywords)
+    spectrum = relative_spectrum(vectors, x, result.z)
+    return np.abs(np.append(spectrum, result.cost / result.fractional_cost) - 1).max()
+
+
+@pytest.mark.parametrize(("n", "target"), [(40, 0.14), (60, 0.17)])
+def test_two_sided_reaches_its_target(n, target):
+    rows = np.random.default_rng(0).normal(size=(50 * n, n))
+    assert two_sided_error(rows, np.full(50 * n, 0.2), costs=1 + np.arange(50 * n) % 5) <= target
+
+
+@pytest.mark.parametrize("order", [np.arange(1024), np.random.default_rng(0).permutation(1024)])
+def test_annealing_improves_on_the_first_search_among_ties(order):
+    levels = np.array(list(itertools.product([-1, 1], repeat=10)))[order]
+    rows = np.column_stack([levels, *(a * b for a, b in itertools.combinations(levels.T, 2))])
+    x = np.full(1024, 0.3)
+    full, first = (np.mean([two_sided_error(rows, x, seed, effort=effort) for seed in range(5)]) for effort in (1, 0))
+    assert full <= 0.92 * first
+
+
+@pytest.mark.parametrize("n", [63, 64, 100])
+@pytest.mark.parametrize("eps", [1e-3, 0.1, 0.45])
+def test_repeated_eigenvalues_on_both_sides_of_tearing(n, eps):
+    vectors, x = np.tile(np.eye(n), (8, 1)), np.full(8 * n, 0.25)
+    check(sr.round_vectors(vectors, x, eps=eps, rng=0), vectors, x, np.ones(8 * n), "exact")
+
+
+def test_threads_share_the_process_without_changing_it(monkeypatch):
+    vectors, x = np.random.default_rng(0).normal(size=(2600, 320)), np.full(2600, 0.4)
+    results = []
+    for threads in "1", "2":
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        results.append(sr.round_vectors(vectors, x, guarantee="approximate", rng=0))
+    check(results[1], vectors, x, np.ones(2600), "approximate")
+    assert np.array_equal(results[0].z, results[1].z)
 
 
 def test_a_large_graph_goes_to_the_sparse_back_end():

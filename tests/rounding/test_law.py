@@ -9,6 +9,7 @@ from scipy import stats
 
 import specround as sr
 from literal_rounding import Step, edge_vectors, exact_process, swap_process, whiten
+from specround._base.blas import serial_blas
 from specround._core import rounding as kernel
 
 LEVEL = 1e-3
@@ -67,3 +68,38 @@ def test_one_iteration_has_the_papers_probabilities(m, n, mean, max_pending):
     for kind in (possible & (z > 0), possible & (z == 0)):
         assert kind.any()
         assert stats.chi2.sf(np.sum((draws - expected)[kind] ** 2 / expected[kind]), kind.sum()) > LEVEL
+
+
+def spiked_rows(rng, m, n):
+    """Rows with two large entries, whose scores differ widely."""
+    vectors = 0.02 * rng.normal(size=(m, n))
+    vectors[np.arange(m), np.arange(m) % n] += 1
+    vectors[np.arange(m), rng.integers(n, size=m)] += 0.5
+    return vectors
+
+
+@pytest.mark.parametrize("n_moves", [45, 130])
+def test_screened_proposals_have_the_papers_probabilities(n_moves):
+    """In a dimension with every stage of the screen and a torn basis, in the first epoch and in a later one."""
+    rng = np.random.default_rng(0)
+    m, n, n_draws = 1700, 170, 20_000
+    vectors, x = spiked_rows(rng, m, n), np.full(m, 0.4)
+    with serial_blas():
+        z, draws = kernel.count_draws(vectors, x, rng.random(m) < x, 0.1, 60, n_moves, n_draws, 0)
+    step = Step(whiten(vectors, x), x, z > 0, 0.1)
+    by_score = np.argsort(step.scores)
+    for group in np.array_split(by_score[z[by_score] == 0], 8):
+        chance = step.probabilities[group].sum()
+        assert stats.binomtest(draws[group].sum(), n_draws, chance).pvalue > LEVEL / 8
+
+
+def test_whole_runs_in_a_torn_basis_have_the_law_of_explicit_updates(tune):
+    vectors, x = spiked_rows(np.random.default_rng(0), 640, 64), np.full(640, 0.4)
+    counts = []
+    for max_pending in 0, 24:
+        tune(max_pending=max_pending)
+        runs = [
+            sr.round_vectors(vectors, x, guarantee="approximate", rng=seed + max_pending * 40) for seed in range(40)
+        ]
+        counts.append([(run.n_iter, run.n_moves, run.cost) for run in runs])
+    assert np.all(stats.ttest_ind(*counts, equal_var=False).pvalue > LEVEL)

@@ -46,10 +46,10 @@ struct Routine {
 };
 
 // To add a routine, list it here, declare it below, and name it in cpp/bindings/_lapack.pyx.
-#define SPECROUND_FOR_EACH_ROUTINE(X)                                                                                 \
-  X(dgemm)                                                                                                            \
-  X(dgemv) X(dsyrk) X(dsyr2k) X(dtrmm) X(dtrsm) X(dpotrf) X(dpotri) X(dtrtri) X(dsyevd) X(dlatrd) X(dsytrf) X(dsytri) \
-      X(dlaed4)
+#define SPECROUND_FOR_EACH_ROUTINE(X) \
+  X(dgemm)                            \
+  X(dgemv)                            \
+  X(dsyrk) X(dsyr2k) X(dtrmm) X(dtrsm) X(dpotrf) X(dpotri) X(dtrtri) X(dsyevd) X(dlatrd) X(dsytrf) X(dsytri) X(dlaed4)
 
 struct LapackTable {
   using In = const double*;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "linalg/matrix.hpp"
+#include "support/monitor.hpp"
 
 namespace specround {
 
@@ -16,8 +17,11 @@ struct DiagonalPlusLowRank {
     columns.col(rank) = u;
     signs[rank++] = sign;
   }
-  [[nodiscard]] Matrix dense() const;
+  /// Which is all that factorisations read.
+  [[nodiscard]] Matrix lower_triangle(Monitor& monitor) const;
 };
+
+using FourColumns = Eigen::MatrixX4d;
 
 /// The traces of G, G^2 and G^3.
 struct Traces {
@@ -35,13 +39,10 @@ class Resolvent {
   };
 
   /// Refers to z. Moving the shift costs O(n r^2) and everything else O(n r), where r is the rank of U.
-  explicit Resolvent(const DiagonalPlusLowRank& z);
+  Resolvent(const DiagonalPlusLowRank& z, Monitor& monitor);
 
   /// Recomputes everything at a shift that is not on the diagonal. False unless the shift lies below the spectrum.
   [[nodiscard]] bool move_to(double shift);
-  /// The same in O(r^3), by a Taylor series about the last `move_to`. False, with nothing changed, if the shift is too
-  /// far from there or z has changed since.
-  [[nodiscard]] bool nudge_to(double shift);
   /// Takes in the column that was last appended to z. The shift must stay below the spectrum.
   const Change& take_last_column();
 
@@ -50,8 +51,10 @@ class Resolvent {
 
   [[nodiscard]] double shift() const { return shift_; }
   [[nodiscard]] const Traces& traces() const { return traces_; }
+  /// G y.
+  [[nodiscard]] Vector times(ConstVectorRef y);
   /// y^T G y for each column y.
-  [[nodiscard]] Vector forms(ConstMatrixRef y) const;
+  [[nodiscard]] Eigen::Vector4d forms(const FourColumns& y) const;
 
  private:
   void compute_moments(const Vector& poles, Index n_moments);
@@ -59,16 +62,15 @@ class Resolvent {
   void apply(ConstVectorRef y, Index rank, Vector& result);
 
   const DiagonalPlusLowRank& z_;
+  Monitor& monitor_;
   double shift_ = 0;
   Vector poles_;    // The diagonal of P.
   Matrix inverse_;  // C^-1, in the top left corner.
   Traces traces_;
   Change change_{};
 
-  Vector overlaps_, coefficients_;  // Workspace for `apply`,
-  Matrix scaled_;                   // and for P^k U.
-  Matrix moments_;                  // U^T P^k U for k = 1 to 4, side by side,
-  double reach_ = 0;                // and how far from their shift the series holds.
+  Vector overlaps_, coefficients_;  // Workspace for `apply`.
+  Matrix moments_;                  // U^T P^k U for k = 1 to 4, side by side.
 };
 
 }  // namespace specround

@@ -17,8 +17,6 @@ namespace {
 constexpr double kLeastEps = 1e-6;
 // A certificate this far below the guarantee is put down to rounding error in an ill-conditioned problem.
 constexpr double kCertificateSlack = 1e-7;
-// The dense process takes about half a minute on this many vertices, and ten times as long on twice as many.
-constexpr Index kLargestDenseGraph = 1500;
 // A search makes no promise about its law, and so goes over to sparse factorisations much sooner.
 constexpr Index kLargestDenseSearch = 400;
 

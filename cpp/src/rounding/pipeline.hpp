@@ -6,6 +6,9 @@
 
 namespace specround {
 
+/// The dense process takes a quarter of a minute on this many vertices, and ten times as long on twice as many.
+inline constexpr Index kLargestDenseGraph = 1500;
+
 /// Tests and benchmarks set these to reach each path.
 struct RoundingTuning {
   std::optional<Index> max_pending;  ///< Of the eigen updates, where 0 makes them explicit.

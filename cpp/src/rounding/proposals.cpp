@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "support/parallel.hpp"
+
 namespace specround {
 namespace {
 
@@ -11,14 +13,25 @@ constexpr Index kLookahead = 32;
 
 }  // namespace
 
+const Vector& Choice::coordinates(const Items& items, const Spectrum& spectrum) {
+  if (epoch != spectrum.epoch()) y = items.project(spectrum.map(), {&item, 1});
+  epoch = spectrum.epoch();
+  return y;
+}
+
+bool Choice::form_exceeds(double level, const Items& items, Spectrum& spectrum) {
+  return spectrum.exceeds([&] { return spectrum.form(coordinates(items, spectrum)); }, level);
+}
+
 Proposals::Proposals(const Items& items, const Spectrum& spectrum, const Vector& weights,
-                     std::function<bool(Index)> is_wanted, Index batch, Random random)
+                     std::function<bool(Index)> is_wanted, Index batch, Random random, Monitor& monitor)
     : items_(items),
       spectrum_(spectrum),
       table_({weights.data(), weights.data() + weights.size()}),
       is_wanted_(std::move(is_wanted)),
       batch_(batch),
-      random_(random) {}
+      random_(random),
+      monitor_(monitor) {}
 
 Index Proposals::next() {
   if (!queue_.empty()) queue_.pop_front();
@@ -33,14 +46,22 @@ Choice Proposals::choose() {
 
 void Proposals::rotate_batch() {
   for (Draw& draw : queue_) draw.column = kNotRotated;
+  const Index batch = fit_batch(batch_, spectrum_);
   std::vector<Index> wanted;
-  for (Index k = 0; std::ssize(wanted) < batch_ && k < kLookahead * batch_; ++k) {
+  for (Index k = 0; std::ssize(wanted) < batch && k < kLookahead * batch; ++k) {
     if (k == std::ssize(queue_)) queue_.push_back({.item = table_.draw(random_)});
     if (k > 0 && !is_wanted_(queue_[k].item)) continue;
     queue_[k].column = std::ssize(wanted);
     wanted.push_back(queue_[k].item);
   }
-  rotated_ = items_.project(spectrum_.map(), wanted);
+  // The batch is narrow, so threads divide the map.
+  rotated_.resize(spectrum_.map().rows(), std::ssize(wanted));
+  const auto flops = static_cast<double>(2 * rotated_.size() * items_.n_entries());
+  const Index n_parts = threads_for(flops, monitor_);
+  parallel_for(n_parts, flops, monitor_, [&](Index k) {
+    const auto [first, size] = Part(k, n_parts, rotated_.rows());
+    rotated_.middleRows(first, size) = items_.project(spectrum_.map().middleRows(first, size), wanted);
+  });
   epoch_ = spectrum_.epoch();
 }
 

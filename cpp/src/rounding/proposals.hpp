@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <functional>
 
@@ -14,7 +15,15 @@ struct Choice {
   Index item;
   Vector y;
   Index epoch;
+
+  /// The coordinates in the basis that the spectrum has now.
+  const Vector& coordinates(const Items& items, const Spectrum& spectrum);
+  /// Whether v^T G v exceeds the level.
+  [[nodiscard]] bool form_exceeds(double level, const Items& items, Spectrum& spectrum);
 };
+
+/// A batch, cut to what the epoch is likely to use. Each kind of draw makes about half of the moves.
+inline Index fit_batch(Index batch, const Spectrum& spectrum) { return std::min(batch, 1 + (spectrum.room() / 2)); }
 
 /// An endless stream of independent draws from a fixed law on the items, each with its coordinates in the spectrum's
 /// basis on demand.
@@ -25,7 +34,7 @@ class Proposals {
  public:
   /// `is_wanted` guesses which draws will be asked for their coordinates, and `batch` of those are rotated at a time.
   Proposals(const Items& items, const Spectrum& spectrum, const Vector& weights, std::function<bool(Index)> is_wanted,
-            Index batch, Random random);
+            Index batch, Random random, Monitor& monitor);
 
   [[nodiscard]] double total_weight() const { return table_.total(); }
 
@@ -50,6 +59,7 @@ class Proposals {
   std::function<bool(Index)> is_wanted_;
   Index batch_;
   Random random_;
+  Monitor& monitor_;
 
   std::deque<Draw> queue_;  // The present draw, then those made ahead.
   Matrix rotated_;

@@ -13,8 +13,8 @@ class Sampler {
  public:
   /// Refers to the items, the spectrum of the chosen ones, `chosen`, and the whitened |v_i|^2.
   /// `k` is the paper's common denominator.
-  Sampler(const Items& items, const Spectrum& spectrum, const Counts& chosen, ConstVectorRef x, const Vector& norms,
-          double k, Index batch, Random& random);
+  Sampler(const Items& items, Spectrum& spectrum, const Counts& chosen, ConstVectorRef x, const Vector& norms, double k,
+          Index batch, Random& random, Monitor& monitor);
 
   /// Each chosen i with s_i < 1/2, with probability (1 - x_i) (1 - s_i) / k.
   std::optional<Choice> removal();
@@ -22,7 +22,8 @@ class Sampler {
   std::optional<Choice> addition();
 
  private:
-  const Spectrum& spectrum_;
+  const Items& items_;
+  Spectrum& spectrum_;
   const Counts& chosen_;
   double k_;
   Random& random_;

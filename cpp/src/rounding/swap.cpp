@@ -35,9 +35,10 @@ class Process {
         caps_((kLargestItem / norms_.array()).min(1.0)),
         spectrum_(mapped_gram(fractional.items, fractional.map, as_weights(sample.z).cwiseProduct(caps_), monitor),
                   fractional.map,
-                  /*alpha=*/std::sqrt(n_) / options.eps, max_pending_),
+                  /*alpha=*/std::sqrt(n_) / options.eps, max_pending_, monitor),
         sampler_(fractional.items, spectrum_, sample.z, fractional.x, norms_,
-                 /*k=*/static_cast<double>(n_items) + (2 * n_ / options.eps), 1 + (max_pending_ / 4), random) {}
+                 /*k=*/static_cast<double>(n_items) + (2 * n_ / options.eps), 1 + (max_pending_ / 4), random, monitor) {
+  }
 
   [[nodiscard]] bool reaches(double goal) { return spectrum_.reaches(goal); }
   [[nodiscard]] Sampler& sampler() { return sampler_; }
@@ -55,8 +56,7 @@ class Process {
 
  private:
   void move(Choice choice, int sign) {
-    if (choice.epoch != spectrum_.epoch()) choice.y = items_.project(spectrum_.map(), {&choice.item, 1});
-    spectrum_.update(std::sqrt(caps_[choice.item]) * choice.y, sign);
+    spectrum_.update(std::sqrt(caps_[choice.item]) * choice.coordinates(items_, spectrum_), sign);
     sample_.z[choice.item] += sign;
     ++sample_.n_moves;
   }

@@ -4,6 +4,17 @@
 
 namespace specround {
 
+std::vector<Index> RoundingTask::open_items() const {
+  std::vector<Index> open = everything(x.size());
+  std::erase_if(open, [this](Index i) { return !is_open(i); });
+  return open;
+}
+
+Vector RoundingTask::cost_shares() const {
+  const double total = costs.dot(x);
+  return total > 0 ? Vector(costs / total) : costs;
+}
+
 Counts RoundingTask::kept_within(double budget) const {
   const bool fits = costs.dot(x) <= budget;
   Counts kept(x.size());

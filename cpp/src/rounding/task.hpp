@@ -19,6 +19,9 @@ struct RoundingTask {
 
   [[nodiscard]] double cost(const Counts& z) const { return costs.dot(as_weights(z)); }
   [[nodiscard]] bool is_open(Index i) const { return x[i] > 0 && x[i] < 1; }
+  [[nodiscard]] std::vector<Index> open_items() const;
+  /// Each cost over c.x.
+  [[nodiscard]] Vector cost_shares() const;
   /// So many steps of a search, scaled by the effort, and at least one.
   [[nodiscard]] Index steps(double usual) const { return std::llround(std::clamp(usual * effort, 1.0, 1e15)); }
   /// The support of x: the kept items first, and then the others from the cheapest up, with ties at random.

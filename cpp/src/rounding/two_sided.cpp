@@ -6,6 +6,7 @@
 
 #include "linalg/dense.hpp"
 #include "linalg/resolvent.hpp"
+#include "rounding/annealing.hpp"
 #include "support/vectorise.hpp"
 
 namespace specround {
@@ -24,6 +25,12 @@ constexpr Index kTabuTenure = 10;
 constexpr Index kIdleRounds = 6;
 constexpr Index kIdleMoves = 150;
 constexpr double kProgress = 0.02;
+// Four times as many steps of annealing gain about 3%. They are fewer in large dimensions, where each costs more.
+constexpr double kAnnealingSteps = 200;
+constexpr double kFewestAnnealingSteps = 50;
+constexpr double kLargestFullAnnealing = 128;
+// No effort stretches it further, since it has nothing to show until it ends.
+constexpr Index kMostAnnealingSteps = 5000;
 
 // Adds to each price the change in tr G, or makes it infinite.
 SPECROUND_VECTORISED void add_changes(Index count, double side, const double* signs, const double* forms,
@@ -54,8 +61,7 @@ SPECROUND_VECTORISED void weigh_squares(Index n, Index count, const double* y, c
   }
 }
 
-// For items in the eigenbasis, the columns v^T G v and v^T G^2 v at the lower barrier, and then at the upper.
-Matrix barrier_forms(const Matrix& items, const Vector& deviations, double width) {
+Matrix forms_in_eigenbasis(const Matrix& items, const Vector& deviations, double width) {
   const Array below = (width + deviations.array()).inverse();
   const Array above = (width - deviations.array()).inverse();
   const Matrix poles = (Matrix(items.rows(), 4) << below, below.square(), above, above.square()).finished();
@@ -67,14 +73,14 @@ Matrix barrier_forms(const Matrix& items, const Vector& deviations, double width
 // One barrier, G = (side (Z - I) + width I)^-1, which keeps two columns of forms up to date for the listed items.
 class Barrier {
  public:
-  Barrier(double side, const Vector& deviations, double width, Index n_moves)
+  Barrier(double side, const Vector& deviations, double width, Index n_moves, Monitor& monitor)
       : side_(side),
         z_{.diagonal = side * deviations, .columns = Matrix(deviations.size(), n_moves), .signs = Vector(n_moves)},
-        resolvent_(z_) {
+        resolvent_(z_, monitor) {
     static_cast<void>(resolvent_.move_to(-width));  // The width exceeds every deviation.
   }
 
-  [[nodiscard]] Matrix deviation() const { return side_ * z_.dense(); }
+  [[nodiscard]] Matrix deviation(Monitor& monitor) const { return side_ * z_.lower_triangle(monitor); }
 
   // The listed items are rows.
   void move(const Matrix& listed, Index slot, double sign, MatrixRef forms) {
@@ -98,13 +104,14 @@ class Barrier {
 class TwoSidedSearch {
  public:
   TwoSidedSearch(const Fractional& fractional, const RoundingTask& task, Counts z)
-      : fractional_(fractional), task_(task), z_(std::move(z)), free_after_(z_.size()), map_(fractional.map) {
-    for (Index i = 0; i < task.x.size(); ++i) {
-      if (task.is_open(i)) open_.push_back(i);
-    }
-    const double total = task.costs.dot(task.x);
-    shares_ = total > 0 ? Vector(task.costs / total) : task.costs;
-    cost_deviation_ = shares_.dot(as_weights(z_) - task.x);
+      : fractional_(fractional),
+        task_(task),
+        open_(task.open_items()),
+        shares_(task.cost_shares()),
+        z_(std::move(z)),
+        free_after_(z_.size()),
+        map_(fractional.map),
+        cost_deviation_(shares_.dot(as_weights(z_) - task.x)) {
     item_size_ = mapped_norms(fractional.items, map_, open_, task.monitor).dot(task.x(open_)) / task.x(open_).sum();
     moves_per_round_ = std::clamp<Index>(std::ssize(open_) / 32, 1, std::max<Index>(40, fractional.rank() / 2));
     deviation_ = mapped_gram(fractional.items, map_, as_weights(z_), task.monitor);
@@ -128,10 +135,10 @@ class TwoSidedSearch {
     const Vector values = deviation_.diagonal();
     const std::vector<Index> list = shortlist(values);
     Matrix listed = fractional_.items.project(map_, list);
-    Matrix forms = barrier_forms(listed, values, width_);
+    Matrix forms = forms_in_eigenbasis(listed, values, width_);
     listed.transposeInPlace();
-    Barrier below(+1, values, width_, moves_per_round_);
-    Barrier above(-1, values, width_, moves_per_round_);
+    Barrier below(+1, values, width_, moves_per_round_, task_.monitor);
+    Barrier above(-1, values, width_, moves_per_round_, task_.monitor);
     for (Index step = 0; step < moves_per_round_; ++step, ++clock_) {
       Index slot = 0;
       if (!std::isfinite(prices(list, forms).minCoeff(&slot))) continue;
@@ -139,7 +146,7 @@ class TwoSidedSearch {
       below.move(listed, slot, sign, forms.leftCols(2));
       above.move(listed, slot, sign, forms.rightCols(2));
     }
-    deviation_ = below.deviation();
+    deviation_ = below.deviation(task_.monitor);
   }
 
  private:
@@ -161,12 +168,9 @@ class TwoSidedSearch {
 
   // The cheapest additions and the cheapest removals.
   [[nodiscard]] std::vector<Index> shortlist(const Vector& values) const {
+    const Array all = prices(open_, barrier_forms(fractional_.items, map_, open_, values, width_, task_.monitor));
     std::array<std::vector<std::pair<double, Index>>, 2> priced;
-    for_each_block(open_, [&](Indices block) {
-      task_.monitor.should_stop();
-      const Array part = prices(block, barrier_forms(fractional_.items.project(map_, block), values, width_));
-      for (Index k = 0; k < part.size(); ++k) priced[z_[block[k]]].emplace_back(part[k], block[k]);
-    });
+    for (Index k = 0; k < all.size(); ++k) priced[z_[open_[k]]].emplace_back(all[k], open_[k]);
 
     std::vector<Index> list;
     for (auto& kind : priced) {
@@ -191,38 +195,35 @@ class TwoSidedSearch {
   const Fractional& fractional_;
   const RoundingTask& task_;
   std::vector<Index> open_;
-  Vector shares_;  // Each cost over c.x.
+  Vector shares_;
   double item_size_;
   Index moves_per_round_;
 
   Counts z_;
   std::vector<Index> free_after_;
   Matrix map_;
-  Matrix deviation_;  // Z - I, in the coordinates of the map.
+  Matrix deviation_;  // The lower triangle of Z - I, in the coordinates of the map.
   double cost_deviation_;
   double width_ = 0;
   Index clock_ = 0;
   Index n_moves_ = 0;
 };
 
-}  // namespace
+struct Incumbent {
+  Counts z;
+  double error = kInfinity;
+};
 
-void add_barrier_prices(double side, const Array& signs, ConstVectorRef forms, ConstVectorRef squares, Array& prices) {
-  add_changes(signs.size(), side, signs.data(), forms.data(), squares.data(), prices.data());
-}
-
-Index balance_two_sided(const Fractional& fractional, const RoundingTask& task, Counts& z) {
-  if (as_weights(z) == task.x) return 0;
-  TwoSidedSearch search(fractional, task, z);
-  const Index patience = task.steps(std::max(kIdleRounds, kIdleMoves / search.moves_per_round()));
-  double best = kInfinity;
+// Runs the tabu search until so many rounds in a row have been idle, and returns the number of moves.
+Index descend(const Fractional& fractional, const RoundingTask& task, Counts start, bool is_patient, Incumbent& best) {
+  TwoSidedSearch search(fractional, task, std::move(start));
+  const Index patience = is_patient ? task.steps(std::max(kIdleRounds, kIdleMoves / search.moves_per_round())) : 1;
   double milestone = kInfinity;
   for (Index n_idle = 0;; ++n_idle) {
     const double error = search.diagonalise();
-    if (error < best) {
-      best = error;
-      z = search.z();
-      task.monitor.report({.stage = "improve", .value = best});
+    if (error < best.error) {
+      best = {.z = search.z(), .error = error};
+      task.monitor.report({.stage = "improve", .value = error});
     }
     if (error < (1 - kProgress) * milestone) {
       milestone = error;
@@ -231,6 +232,36 @@ Index balance_two_sided(const Fractional& fractional, const RoundingTask& task, 
     if (n_idle == patience || error == 0 || task.monitor.should_stop()) return search.n_moves();
     search.make_round(error);
   }
+}
+
+}  // namespace
+
+Matrix barrier_forms(const Items& items, ConstMatrixRef map, Indices listed, const Vector& deviations, double width,
+                     Monitor& monitor) {
+  Matrix forms(listed.size(), 4);
+  for_each_mapped_block(items, map, listed, monitor, [&](Index first, const Matrix& block) {
+    forms.middleRows(first, block.cols()) = forms_in_eigenbasis(block, deviations, width);
+  });
+  return forms;
+}
+
+void add_barrier_prices(double side, const Array& signs, ConstVectorRef forms, ConstVectorRef squares, Array& prices) {
+  add_changes(signs.size(), side, signs.data(), forms.data(), squares.data(), prices.data());
+}
+
+Index balance_two_sided(const Fractional& fractional, const RoundingTask& task, Counts& z) {
+  if (as_weights(z) == task.x) return 0;
+  Incumbent best{.z = z};
+  Index n_moves = descend(fractional, task, z, /*is_patient=*/false, best);
+  if (task.effort > 0 && best.error > 0 && !task.monitor.should_stop()) {
+    const double share = std::min(1.0, kLargestFullAnnealing / static_cast<double>(fractional.rank()));
+    const Index n_steps = task.steps(std::max(share * kAnnealingSteps, kFewestAnnealingSteps));
+    Counts annealed = anneal(fractional, task, best.z, std::min(n_steps, kMostAnnealingSteps));
+    n_moves += std::lround((as_weights(annealed) - as_weights(best.z)).lpNorm<1>());
+    n_moves += descend(fractional, task, std::move(annealed), /*is_patient=*/true, best);
+  }
+  z = std::move(best.z);
+  return n_moves;
 }
 
 }  // namespace specround

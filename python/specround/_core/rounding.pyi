@@ -3,6 +3,8 @@ from . import Control, Graph
 
 _Result = tuple[Integers, float, float, float, float, int, int]
 
+LARGEST_DENSE_GRAPH: int
+
 class Options:
     def __init__(self, guarantee: int, eps: float, budget: float | None, polish: bool, effort: float, /) -> None: ...
 

@@ -15,9 +15,6 @@ from .._core import rounding as kernel
 # In the order of the core's enumeration.
 _GUARANTEES = ("approximate", "exact", "budget", "two_sided")
 
-# From this dimension on, the products and decompositions of the swap process gain from a second BLAS thread.
-_THREADED_DIMENSION = 256
-
 # The core's own choices. Tests and benchmarks replace them, to reach each form of update and each back end.
 _tuning = kernel.Tuning()
 
@@ -79,11 +76,11 @@ def round_vectors(
     True
     """
     vectors = as_matrix("vectors", vectors)
-    m, n = vectors.shape
+    m = len(vectors)
     x = as_vector("x", x, m, lowest=0.0, highest=1.0)
     costs = as_amounts("costs", costs, m)
     options = _options(guarantee, eps, budget, polish, effort)
-    with Run(rng, time_limit, progress, threaded_blas=n >= _THREADED_DIMENSION) as run, run.control() as control:
+    with Run(rng, time_limit, progress) as run, run.control() as control:
         return Rounding(*kernel.round_vectors(vectors, x, costs, options, _tuning, control))
 
 
@@ -128,7 +125,8 @@ def round_graph(
     graph = as_graph(graph)
     x = as_vector("x", x, graph.n_edges, lowest=0.0, highest=1.0)
     options = _options(guarantee, eps, budget, polish, effort)
-    threaded = graph.n_nodes >= _THREADED_DIMENSION
+    # The dense back end has threads of its own. The sparse one has none, and its factors may end in a dense block.
+    threaded = graph.n_nodes > kernel.LARGEST_DENSE_GRAPH
     with Run(rng, time_limit, progress, threaded_blas=threaded) as run, run.control() as control:
         return Rounding(*kernel.round_graph(to_core(graph), x, options, _tuning, control))
 
