@@ -102,7 +102,8 @@ Tridiagonal tridiagonalise(Matrix a, Matrix& carried, Monitor& monitor) {
   Vector off = Vector::Zero(n);
   std::optional<Reflections> found = reduce_columns(a, 0, std::min(kReflectedTogether, n - 1), off);
   for (Index first = kReflectedTogether; found; first += kReflectedTogether) {
-    const Reflections last = *std::exchange(found, std::nullopt);
+    const Reflections last = std::move(*found);
+    found.reset();
     const auto flops = static_cast<double>(4 * kReflectedTogether * (n - first + kReflectedTogether) * carried.cols());
     const Index n_parts = (3 * threads_for(flops, monitor)) - 2;
     parallel_for(1 + n_parts, flops, monitor, [&](Index task) {
@@ -156,7 +157,7 @@ Torn tear(Matrix symmetric, Index n_blocks, double slack, Matrix& carried, Monit
   const double least = t.least_eigenvalue(slack / 2);
   Matrix couplings = take_couplings(t, n_blocks, least - (slack / 2));
 
-  const auto flops = static_cast<double>(2 * carried.size() * n / n_blocks);
+  const auto flops = static_cast<double>(2 * carried.size() * n) / static_cast<double>(n_blocks);
   Vector values(n);
   std::vector<Matrix> bases(n_blocks);
   parallel_for(n_blocks, flops, monitor, [&](Index b) {
