@@ -117,7 +117,7 @@ def test_pairs_are_in_the_labels_of_the_file(solve):
 
 def test_terminals_get_a_proved_steiner_tree(solve, capsys):
     Path("star.csv").write_text('u,v,cost\nhub,a,2\nhub,b,2\nhub,"c,d",2\nhub,e,1\na,b,5\n')
-    report = solve('network star.csv -k 1 --terminals a,"c,d" --terminals b --gap 0')
+    report = solve('network star.csv -k 1 --terminals a,"c,d" --terminals b, --gap 0')
     assert (report["indices"], report["status"]) == ([0, 1, 2], "optimal")
     assert main(["network", "star.csv", "-k", "1", "--terminals", "a,z"]) == 2
     assert "unknown vertex 'z'" in capsys.readouterr().err

@@ -8,6 +8,7 @@
 #include "exchange/cheapest_swaps.hpp"
 #include "exchange/dense_backend.hpp"
 #include "experiment/starts.hpp"
+#include "items/ranking.hpp"
 #include "linalg/dense.hpp"
 
 namespace specround::experiment {
@@ -22,15 +23,10 @@ constexpr Index kPassesKept = 4;
 // A swap improves a design if it lowers the value by this share. Walks take any gain above a fifth of that.
 constexpr double kNotableGain = 5e-10;
 
-/// Appends to `rows` the `count` rows of largest positive score. Of equals it takes the earliest in `order`.
+/// Appends to `rows` the `count` rows of largest positive score. Ties fall by the places in `order`.
 void take_largest(const Vector& scores, Indices order, Index count, std::vector<Index>& rows) {
-  std::vector<std::pair<double, Index>> ranked;
-  for (Index place = 0; place < std::ssize(order); ++place) {
-    if (scores[order[place]] > 0) ranked.emplace_back(-scores[order[place]], place);
-  }
-  count = std::min(count, std::ssize(ranked));
-  std::ranges::nth_element(ranked, ranked.begin() + count);
-  for (Index k = 0; k < count; ++k) rows.push_back(order[ranked[k].second]);
+  const Vector keys = scores(order).unaryExpr([](double score) { return score > 0 ? score : -kInfinity; });
+  for (const Index place : largest(keys, count)) rows.push_back(order[place]);
 }
 
 }  // namespace
