@@ -76,15 +76,18 @@ void DenseBackend::open(std::span<const Index> list, Index n_held, PriceTable& t
   }
 }
 
+// The diagonal is renewed with the row. Were the two to differ, each visit of the item would multiply the error.
 void DenseBackend::supply_row(Index slot, PriceTable& table) const {
   const PriceTable::Row row = table.add_row(slot);
   Vector image(inverse_.rows()), weighted(inverse_.rows());
   gemv(inverse_, Op::kPlain, listed_.col(slot), image);
   gemv(by_slot_, Op::kPlain, image, writable(row.p));
+  table.diagonal().p[slot] = row.p[slot];
   if (!is_trace()) return;
   gemv(weight_, Op::kPlain, image, weighted);
   gemv(inverse_, Op::kPlain, weighted, image);
   gemv(by_slot_, Op::kPlain, image, writable(row.q));
+  table.diagonal().q[slot] = row.q[slot];
 }
 
 void DenseBackend::update_inverse(Index slot, double sign) {

@@ -166,7 +166,7 @@ void PriceTable::prepare(Update& update, Index slot, double sign, const Update* 
     if (is_trace_) subtract_two(size(), g.data(), a0[slot], g0.data(), g0[slot], a0.data());
   }
   const double pivot = 1 + sign * p_[slot], t = sign / pivot;
-  error_growth_ += std::max(pivot, 1 / pivot);
+  error_growth_ += pivot > 0 ? std::max(pivot, 1 / pivot) : kInfinity;
   update_leverages(size(), t, a.data(), b.data(), p_.data());
   if (is_trace_) update_slopes(size(), t, t * q_[slot] / 2, a.data(), b.data(), g.data(), q_.data());
 }
