@@ -195,3 +195,8 @@ def test_an_objective_that_needs_the_factor_names_those_that_do_not(allow, objec
 def test_weights_too_wide_for_iterative_solves_are_refused(allow):
     with pytest.raises(ValueError, match="weights range too widely"):
         sr.select_edges(random_graph(0, 20, 60, spread=20), 30)
+
+
+def test_the_default_hardens_longer_where_no_sweeps_can_follow(allow):
+    graph = sr.Graph(ends := expander(400), weights=np.random.default_rng(0).uniform(0.5, 1.5, len(ends)))
+    assert sr.select_edges(graph, 1080, rng=0).efficiency > 0.95

@@ -24,8 +24,9 @@ constexpr double kPartFloor = 1e-7;
 constexpr double kNegligiblePart = 1e-4;
 /// The skeleton claims this many times what would make it whole at the present prices.
 constexpr double kSkeletonClaim = 30;
-/// Until one in so many of the steps is made, x is better sampled than rounded.
-constexpr Index kStepsPerUsefulStep = 3;
+/// If time allows fewer steps than this, x is better sampled than rounded. They may take this share of what is left.
+constexpr Index kLeastUsefulSteps = 2;
+constexpr double kShareOfTime = 0.8;
 constexpr Index kMostMendingLists = 500;
 constexpr double kTiny = 1e-100;
 
@@ -79,11 +80,15 @@ Vector harden(const Problem& problem, const FeasibleSet& set, const Counts& skel
   Eigen::ArrayXd y = x.array() * open;
   Eigen::ArrayXd scores;
   double cap = kInfinity;
-  Index step = 1;
-  for (; step <= n_steps && !monitor.should_stop(); ++step) {
+  // Under a time limit the power rises with the clock too, for an x that is half hardened rounds worse than a soft one.
+  const double seconds = monitor.seconds_left();
+  double progress = 0;
+  Index n_made = 0;
+  for (; progress < 1 && !monitor.should_stop(); ++n_made) {
+    const double by_clock = seconds < kInfinity ? (1 - (monitor.seconds_left() / seconds)) / kShareOfTime : 0;
+    progress = std::min(std::max(static_cast<double>(n_made + 1) / static_cast<double>(n_steps), by_clock), 1.0);
     y = (y + (kPartFloor * (y.sum() + kTiny) / open.sum() * open)).min(1.0);
-    const Eigen::ArrayXd powers =
-        y.pow(std::lerp(1.0, kLastPower, static_cast<double>(step) / static_cast<double>(n_steps)));
+    const Eigen::ArrayXd powers = y.pow(std::lerp(1.0, kLastPower, progress));
     const Eigen::ArrayXd excess = (weights / cap).max(1.0);
     const Eigen::ArrayXd damping = 1 / (powers + (excess * (1 - powers)));
     const Eigen::ArrayXd conducting = held + (powers >= negligible * powers.maxCoeff()).select(powers * damping, 0);
@@ -100,7 +105,7 @@ Vector harden(const Problem& problem, const FeasibleSet& set, const Counts& skel
     shares += (kSkeletonClaim * roots * held * upper.array()) + (kPartFloor * y);
     y = set.allocate(shares, Vector::Zero(y.size())).additions.array() * open;
   }
-  if (kStepsPerUsefulStep * step < n_steps) return {};
+  if (n_made < n_steps && n_made < kLeastUsefulSteps) return {};
   return held + y;
 }
 

@@ -61,6 +61,8 @@ constexpr double kQuickHardeningSteps = 24;
 constexpr double kSweptWork = 5e6;
 constexpr double kWorkPerHardeningStep = 4e8;
 constexpr double kLeastHardeningSteps = 8;
+/// Without an exact factor it also gets the effort of the sweeps, and so up to this many times the steps.
+constexpr double kMostHardeningBoost = 8;
 
 /// A window takes an unchosen edge with the first chance, plus the second times its x.
 constexpr double kLeastInterest = 0.2;
@@ -149,7 +151,9 @@ void plan_starts(Plan& plan, const Problem& problem, const exchange::Limits& lim
 void plan_hardening(Plan& plan, const Problem& problem, const Vector& x, double effort, double share) {
   if (problem.objective.refine == nullptr || x == x.array().round().matrix()) return;
   const double unswept = problem.pattern ? 1 - fade(problem.pattern->work(), kSweptWork) : 1;
-  const double wanted = share * ((unswept * kQuickHardeningSteps) + (kHardeningSteps * effort));
+  const double boost = problem.pattern ? 1 : kSparseWork / (kHardeningSteps * problem.step_work());
+  const double steps_per_effort = kHardeningSteps * std::clamp(boost, 1.0, kMostHardeningBoost);
+  const double wanted = share * ((unswept * kQuickHardeningSteps) + (steps_per_effort * effort));
   if (wanted < kLeastHardeningSteps) return;
   const double affordable =
       std::clamp(kWorkPerHardeningStep / problem.step_work(), kLeastHardeningSteps / kQuickHardeningSteps, 1.0);

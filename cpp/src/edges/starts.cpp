@@ -103,7 +103,10 @@ std::pair<Starts::Kind, Counts> Starts::best_of(std::span<const Kind> kinds, Ran
   exchange::Ledger ledger(limits_);
   Kind best_kind = kinds[0];
   exchange::Solution best;
-  for (const Kind kind : kinds) {
+  // A stop may leave time for only one, and then the given design is the likeliest to be good.
+  std::vector<Kind> in_turn(kinds.begin(), kinds.end());
+  std::ranges::stable_partition(in_turn, [](Kind kind) { return kind.filling == Filling::kGiven; });
+  for (const Kind kind : in_turn) {
     if (!best.counts.empty() && monitor_.should_stop()) break;
     if (kind.filling == Filling::kSpectral) continue;  // It overspends, so its value says little.
     exchange::Solution start{.counts = make(kind, 0, random)};

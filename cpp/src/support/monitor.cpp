@@ -41,13 +41,14 @@ bool Monitor::is_overdue() {
   return elapsed() > overdue_at_;
 }
 
+double Monitor::seconds_left() const { return stopped_ ? 0 : std::max(control_.time_limit - elapsed(), 0.0); }
+
 Control Monitor::share(double fraction) {
-  const double left = stopped_ ? 0 : std::max(control_.time_limit - elapsed(), 0.0);
   const auto relay = [this](const Progress& progress) {
     report(progress);
     return should_stop();
   };
-  return {.seed = control_.seed, .time_limit = fraction * left, .threads = threads_, .on_progress = relay};
+  return {.seed = control_.seed, .time_limit = fraction * seconds_left(), .threads = threads_, .on_progress = relay};
 }
 
 Control Monitor::aside(std::uint64_t seed) {

@@ -33,6 +33,7 @@ class Monitor {
   /// The control for a step that has a seed of its own and reports nothing. It stops with this monitor.
   [[nodiscard]] Control aside(std::uint64_t seed);
 
+  [[nodiscard]] double seconds_left() const;
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] std::uint64_t seed() const { return control_.seed; }
 
