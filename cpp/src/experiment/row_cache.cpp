@@ -47,6 +47,7 @@ RowCache::RowCache(const Model& model, Matrix base, const Vector& x, const Count
     take_largest(x, model.order(), count, favoured);
     admit(favoured);
     if (const auto at_x = surrogate(x, random)) admit(steepest_rows(*at_x, count, random));
+    if (members_.empty()) admit(model.order().first(kFirstRows));  // No row is of any use.
     random.shuffle(members_);
   }
   n_permanent_ = size();

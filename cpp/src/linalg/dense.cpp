@@ -171,6 +171,7 @@ Matrix semidefinite_root(Matrix semidefinite) {
   const auto [values, vectors] = eigenpairs(std::move(semidefinite));
   const double noise = static_cast<double>(values.size()) * std::numeric_limits<double>::epsilon() * values.maxCoeff();
   const Index rank = (values.array() > noise).count();
+  if (rank == 0) return Matrix::Zero(values.size(), 1);
   return vectors.rightCols(rank) * values.tail(rank).cwiseSqrt().asDiagonal();
 }
 

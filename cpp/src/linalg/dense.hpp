@@ -43,7 +43,8 @@ struct Eigenpairs {
 Eigenpairs eigenpairs(Matrix symmetric);
 Vector eigenvalues(Matrix symmetric);
 
-/// A K of full column rank with K K^T equal to a semidefinite matrix, less what is lost in rounding.
+/// A K of full column rank with K K^T equal to a semidefinite matrix, less what is lost in rounding. That of a
+/// zero matrix is one column of zeros.
 Matrix semidefinite_root(Matrix semidefinite);
 
 }  // namespace specround
