@@ -115,6 +115,19 @@ def test_a_large_grid_of_categories_gets_an_efficient_saturated_design():
     assert sr.design_experiment(main_effects(*[5] * 6), 25, rng=0).efficiency > 0.87
 
 
+@pytest.mark.parametrize(("X", "effort"), [(main_effects(*[2] * 9), 1), (interactions(5), 0)], ids=["2^9", "2^5"])
+def test_e_does_not_rest_on_a_plateau_short_of_an_orthogonal_array(X, effort):
+    designs = [sr.design_experiment(X, 16, criterion="E", effort=effort, rng=seed) for seed in range(10)]
+    assert sum(design.status == "optimal" for design in designs) >= 9
+
+
+@pytest.mark.parametrize("criterion", "ADEVG")
+@pytest.mark.parametrize("m", [2000, 2100])
+def test_a_pool_of_zeros_leaves_the_prior_as_it_is(criterion, m):
+    design = sr.design_experiment(np.zeros((m, 3)), 4, criterion=criterion, prior=2.0, rng=0)
+    assert design.value == pytest.approx(0 if criterion in "VG" else 0.5)
+
+
 def test_the_quickest_search_mostly_finds_plackett_and_burmans_design():
     X = main_effects(*[2] * 11)
     designs = [sr.design_experiment(X, 12, effort=0, rng=seed) for seed in range(10)]

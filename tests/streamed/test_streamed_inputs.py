@@ -149,6 +149,7 @@ def test_no_array_as_long_as_the_pool_is_made(list_length):
     list_length(100)
     m = 1_000_000
     candidates, fixed = da.random.default_rng(0).normal(size=(m, 2), chunks=(m // 50, 2)), np.arange(m) == 7
+    sr.design_experiment(candidates[:1000], 4, effort=0)  # The imports of a first call would count.
     tracemalloc.start()
     try:
         design = sr.design_experiment(candidates, 4, fixed=fixed, effort=0, rng=0)

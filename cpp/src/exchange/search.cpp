@@ -48,13 +48,14 @@ class Tally {
     n_moves_ += solution.n_moves;
     const bool agrees = solution.violation == 0 && best_.violation == 0 &&
                         std::abs(solution.value - best_.value) <= kAgreement * best_.value;
-    if (agrees) ++n_agreeing_;
+    if (agrees) n_agreeing_ += solution.counts == best_.counts ? 1 : options_.worth_of_tie;
     if (solution.better_than(best_)) {
       if (!agrees) n_agreeing_ = 1;
       best_ = std::move(solution);
       if (options_.report) options_.report(best_);
     }
-    const bool has_had_enough = n_moves_ >= options_.move_budget || n_agreeing_ >= options_.agreement;
+    const bool has_had_enough =
+        n_moves_ >= options_.move_budget || n_agreeing_ >= static_cast<double>(options_.agreement);
     is_finished_ = best_.reaches(options_.walk.goal) || (n_walks_ >= options_.min_walks && has_had_enough);
   }
 
@@ -62,7 +63,8 @@ class Tally {
   std::mutex mutex_;
   std::map<Index, Solution> waiting_;
   Solution best_;
-  Index n_walks_ = 0, n_moves_ = 0, n_agreeing_ = 0;
+  Index n_walks_ = 0, n_moves_ = 0;
+  double n_agreeing_ = 0;
   bool is_finished_ = false;
 };
 

@@ -56,6 +56,7 @@ struct SearchOptions {
   Index max_walks = 1;
   Index move_budget = std::numeric_limits<Index>::max();  ///< No walk begins after so many moves.
   Index agreement = std::numeric_limits<Index>::max();    ///< Nor once so many reach the best value.
+  double worth_of_tie = 1;                      ///< What a walk counts for there, if it does so with another design.
   std::function<void(const Solution&)> report;  ///< Is told each better design, on any thread but one at a time.
 };
 

@@ -13,12 +13,13 @@ constexpr double kWork = 2.2e8, kMostEffort = 1e6;
 // may lie close together. Where prices are exact, its walks get up to so many times that work on top.
 constexpr double kSmallPool = 2e4, kBonus = 2;
 // So that an effort of 0 still gets out of poor local optima, it has so much for each multiply-add that pricing every
-// swap once would take, between these limits.
+// swap once would take, between these limits. A criterion with kinks needs the most.
 constexpr double kQuickPasses = 8, kLeastQuickWork = 8e5, kMostQuickWork = 1e7;
 // What branch and bound may spend unasked: at no effort, and for each unit.
 constexpr double kQuickBranching = 1e6, kBranching = 1e8;
-// At an effort of 1 the search ends early once so many walks have found the best value.
-constexpr double kAgreement = 4;
+// At an effort of 1 the search ends early once so many walks have found the best design. Another of the same value may
+// only be on a wide plateau, and counts for this share of a walk.
+constexpr double kAgreement = 4, kWorthOfTie = 0.25;
 // A walk that gains this share on one list is still in its first descent, which no lack of work should cut short.
 constexpr double kClearProgress = 2e-3;
 // Walks on a problem that is far too small to use up the work: at no effort, and for each unit.
@@ -40,7 +41,7 @@ exchange::WalkOptions plan_walk(const Model& model, double effort) {
   exchange::WalkOptions walk{.n_removable = 96, .n_addable = 256, .free_progress = kClearProgress, .blur = 2.5};
   if (!model.has_exact_prices()) {
     walk.patience = model.probes_pool() ? 8 : 10;
-    walk.max_idle_lists = whole((model.probes_pool() ? 65 : 25) * scale);
+    walk.max_idle_lists = whole(6 + ((model.probes_pool() ? 60 : 20) * scale));
     walk.drift = kInfinity;
   } else {
     walk.patience = whole(std::min(5 + (150 * scale), 80.0));
@@ -93,7 +94,8 @@ Plan plan_search(const RowCache& set, const Vector& x, double effort) {
   const Model& model = set.model();
   const double n_distinct = x.cwiseMin(1).sum();
   const auto n_entries = static_cast<double>(model.pool().columns().size());
-  const double quick_work = std::min(kLeastQuickWork + (kQuickPasses * n_entries * n_distinct), kMostQuickWork);
+  const double passes = model.has_exact_prices() ? kQuickPasses * n_entries * n_distinct : kInfinity;
+  const double quick_work = std::min(kLeastQuickWork + passes, kMostQuickWork);
   const double bonus = model.has_exact_prices() ? kBonus * kSmallPool / (kSmallPool + n_entries) : 0;
   effort = std::min(effort, kMostEffort);
   const double allowance = quick_work + (effort * kWork * (1 + bonus));
@@ -112,7 +114,8 @@ Plan plan_search(const RowCache& set, const Vector& x, double effort) {
                      .min_walks = 2,
                      .max_walks = whole(kQuickWalks + (kMostWalks * effort)),
                      .move_budget = whole(n_lists * moves_on_list(walk)),
-                     .agreement = std::max<Index>(std::llround(kAgreement * effort), 2)},
+                     .agreement = std::max<Index>(std::llround(kAgreement * effort), 2),
+                     .worth_of_tie = kWorthOfTie},
           .leg_lists = whole(static_cast<double>(walk.max_idle_lists) / kLegs),
           .pass_moves = whole(std::min(pass_work, kDearestPass) / work * moves_on_list(walk))};
 }

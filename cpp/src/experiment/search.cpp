@@ -17,8 +17,8 @@ using exchange::Solution;
 
 constexpr std::array kUsualStarts = {StartKind::kNearest, StartKind::kSpectral, StartKind::kSampled,
                                      StartKind::kGreedy,  StartKind::kSampled,  StartKind::kRandom};
-// With fewer runs than columns and a faint prior, x spreads over all directions and says little. The greedy design is
-// then that of pivoted QR, which is hard to beat.
+// With fewer runs than columns and a faint prior, x spreads over all directions and says little. The rows of pivoted
+// QR are then hard to beat, and go before these.
 constexpr std::array kStartsForFewRuns = {StartKind::kGreedy, StartKind::kNearest, StartKind::kGreedy,
                                           StartKind::kSampled};
 // The prior is raised until a design can have no more than this mean variance. The first leaves a price table good for
@@ -58,6 +58,9 @@ class Designer {
 
   std::optional<ExperimentDesign> run(std::span<const StartKind> kinds) {
     if (kinds.empty()) kinds = is_tempered() ? std::span<const StartKind>(kStartsForFewRuns) : kUsualStarts;
+    if (start_.empty() && std::lround(x_.sum()) < model_.pool().dimension() && model_.cheapest_basis().empty()) {
+      start_ = pivots(model_, set_.base(), monitor_);
+    }
     walk_from(kinds, options_.effort);
     if (best_.counts.empty() || best_.violation > 0) walk_from(std::array{StartKind::kCheapest}, 0);
     if (model_.has_exact_prices() && !best_.counts.empty() && !monitor_.should_stop()) descend();
@@ -78,9 +81,9 @@ class Designer {
   }
 
   void walk_from(std::span<const StartKind> kinds, double effort) {
+    const Counts given = start_.empty() ? Counts{} : set_.adopt(start_);
     Vector x = set_.restrict(x_);
     if (set_.limits().linear.size() == 0) x = spread_over_budget(x, set_.limits());
-    const Counts given = options_.start.empty() ? Counts{} : set_.adopt(options_.start);
     const Index n_given = given.empty() ? 0 : 1;
 
     Plan plan = plan_search(set_, set_.restrict(x_), effort);
@@ -115,6 +118,7 @@ class Designer {
   Random random_;
   Vector x_;
   RowCache set_;
+  Counts start_ = options_.start;
   Solution best_;
   double reported_ = kInfinity;
 };

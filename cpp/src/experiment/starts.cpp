@@ -78,13 +78,12 @@ Counts spectral(const RowCache& set, const Vector& x, Random& random, Monitor& m
   return counts;
 }
 
-/// Rows of large volume, for a faint prior and too few runs for a basis: those of pivoted QR, improved by swaps. They
-/// serve every criterion, since under a trace any row that covers a new direction gains all but the same.
-Counts pivots(const RowCache& set, Random& random, Monitor& monitor) {
+/// The end of a walk on the determinant.
+Counts of_large_volume(const RowCache& set, const Counts& start, const exchange::WalkOptions& walk, Random& random,
+                       Monitor& monitor) {
   exchange::DenseBackend backend(set.items(), set.base(), objectives::determinant()->pricer(set.items()));
-  Counts counts = exchange::improve(backend, set.limits(), Counts(set.size()), {}, random, monitor).counts;
-  counts.resize(set.size());
-  return counts;
+  Counts counts = exchange::improve(backend, set.limits(), start, walk, random, monitor).counts;
+  return counts.empty() ? start : counts;
 }
 
 /// Adds what the design lacks of full rank, first from `preferred`.
@@ -119,6 +118,32 @@ std::vector<Index> sound_basis(const Items& items, const Matrix& map, const Matr
   return basis;
 }
 
+Counts pivots(const Model& model, const Matrix& base, Monitor& monitor) {
+  const Limits& limits = model.limits();
+  Counts z = limits.least;
+  Matrix whitener = base;
+  if (!invert_factor(whitener)) return z;
+  whitener = product(whitener, model.map());
+  Vector variances = model.squared_norms(whitener, monitor);
+  double room = limits.ceiling();
+  const auto gain = [&](Index i) {
+    if (z[i] == limits.most[i] || limits.costs[i] > room) return 0.0;
+    return std::log1p(variances[i]) / std::max(limits.costs[i], std::numeric_limits<double>::min());
+  };
+  for (Index k = 0; k < base.rows() && !monitor.should_stop(); ++k) {
+    const Index best = std::ranges::max(model.order(), {}, gain);
+    if (!(gain(best) > 0)) break;
+    ++z[best];
+    room -= limits.costs[best];
+    // With the new run v in these coordinates, (I + v v^T)^(-1/2) whitens them anew.
+    const Matrix v = model.pool().project(whitener, {&best, 1}), along = product(whitener, v, Op::kTransposed);
+    const double stretch = std::sqrt(1 + v.squaredNorm());
+    variances -= (model.pool().dots(along) / stretch).cwiseAbs2();
+    gemm(v, Op::kPlain, along, Op::kTransposed, whitener, -1 / (stretch * (1 + stretch)), 1);
+  }
+  return z;
+}
+
 Vector spread_over_budget(Vector x, const Limits& limits) {
   const Vector room = as_weights(limits.most) - as_weights(limits.least);
   const auto costs = as_vector(limits.costs);
@@ -149,8 +174,16 @@ Counts make_start(StartKind kind, const RowCache& set, const Vector& x, Random& 
       counts = sample(x, limits, random);
       break;
     case StartKind::kGreedy:
-      if (set.base() != set.model().base() && set.model().cheapest_basis().empty()) return pivots(set, random, monitor);
-      return with_full_rank(std::move(counts), set, {}, random, monitor);
+      // With a faint prior and too few runs for a basis, any row that covers a new direction gains a trace all but the
+      // same, so the determinant is the better guide.
+      if (set.base() != set.model().base() && set.model().cheapest_basis().empty()) {
+        return of_large_volume(set, counts, {}, random, monitor);
+      }
+      counts = with_full_rank(std::move(counts), set, {}, random, monitor);
+      if (set.model().has_exact_prices()) return counts;
+      // An orthogonal design is best under every criterion, and is far easier to find by exact prices.
+      return of_large_volume(set, counts, {.patience = 80, .kick = 10, .max_idle_lists = 3, .max_lists = 5}, random,
+                             monitor);
     case StartKind::kRandom:
       counts = sample(spread_over_budget(Vector::Constant(set.size(), 0.5), limits), limits, random);
       return with_full_rank(std::move(counts), set, {}, random, monitor);

@@ -27,4 +27,8 @@ std::vector<Index> sound_basis(const Items& items, const Matrix& map, const Matr
 /// x with all entries scaled alike, as far as `limits` let each go, so that it spends the budget if it can.
 Vector spread_over_budget(Vector x, const exchange::Limits& limits);
 
+/// The rows that pivoted QR takes from the whole pool: each raises the determinant of `base` most for its cost. The
+/// fixed rows are included.
+Counts pivots(const Model& model, const Matrix& base, Monitor& monitor);
+
 }  // namespace specround::experiment
