@@ -106,7 +106,7 @@ def test_tiny_tables(saved, text, matrix):
         ("\n\n", "no data"),
         (b"PK\x03\x04rest", "save the sheet as CSV"),
         (b"a,b\n1,2\n\x81,3\n", "line 3: byte 0x81"),
-        (gzip.compress(CLEAN.encode())[:-9], "damaged or cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged or cut short"),
     ],
 )
 def test_faults_name_their_line_and_cause(saved, text, message):
