@@ -105,7 +105,7 @@ class WorstProbe final : public Emphasised {
     weights /= weights.sum();
     const Matrix scaled = probes_ * weights.cwiseSqrt().asDiagonal();
     Matrix root = product(scaled, scaled, Op::kPlain, Op::kTransposed);
-    return {std::move(weights), cholesky(root) ? root : scaled};
+    return {weights, cholesky(root) ? root : scaled};
   }
 
   Matrix probes_;

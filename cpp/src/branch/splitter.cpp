@@ -161,7 +161,8 @@ void Splitter::take_newton_step(Node& node, double damping) {
   choose_movers(node);
   node.multipliers[0] = narrowing_.going_price(node);
   const Index size = std::ssize(movers_), n = block_.rows();
-  work_ += 1000 + static_cast<double>(size * ((size * (n + 40) / 8) + (n * n / 8)));
+  const Index work_an_item = (size * (n + 40) / 8) + (n * n / 8);
+  work_ += 1000 + static_cast<double>(size * work_an_item);
   for (Index j = 0; j < size; ++j) block_.col(j) = setting_.items.col(node.open[movers_[j]].item);
   const auto multiply = [&](const Matrix& map, Matrix& products) {
     images_.resize(map.rows(), kBlock);
