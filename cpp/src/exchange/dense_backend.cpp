@@ -76,7 +76,8 @@ void DenseBackend::open(std::span<const Index> list, Index n_held, PriceTable& t
   }
 }
 
-// The diagonal is renewed with the row. Were the two to differ, each visit of the item would multiply the error.
+// The diagonal is renewed with the row. Were the two to differ, each visit of the item would multiply the error. The
+// other rows can still drift over a long list on very few items, so the search values each design afresh.
 void DenseBackend::supply_row(Index slot, PriceTable& table) const {
   const PriceTable::Row row = table.add_row(slot);
   Vector image(inverse_.rows()), weighted(inverse_.rows());
