@@ -63,6 +63,6 @@ def test_edge_selection_enters_the_core_at_most_three_times(objective, entries):
 def test_the_cpp_example_prints_the_bounds_of_python():
     printed = subprocess.run(os.environ["SPECROUND_EXAMPLE"], capture_output=True, text=True, check=True).stdout
     bounds = {job: float(bound) for job, bound in re.findall(r"(\w+): .*, bound (\S+)", printed)}
-    edges = sr.select_edges(road(12), 40, objective="total_resistance", effort=0, rng=0)
-    experiment = sr.design_experiment(cubic(101), 9, criterion="A", effort=0, rng=0)
+    edges = sr.select_edges(road(12), 40, objective="total_resistance", effort=0, gap=1, rng=0)
+    experiment = sr.design_experiment(cubic(101), 9, criterion="A", effort=0, gap=1, rng=0)
     assert bounds == pytest.approx({"edges": edges.bound, "experiment": experiment.bound}, rel=1e-6)

@@ -16,7 +16,8 @@ int main() {
   }
   const sr::Rounding rounding = sr::round_graph(graph, std::vector(graph.n_edges(), 0.3));
   const sr::Sparsifier sparse = sr::sparsify(graph, {.n_edges = 30, .effort = 0});
-  const sr::EdgeOptions resistance{.objective = sr::EdgeObjective::kTotalResistance, .effort = 0};
+  // A gap of 1 leaves the bound of the relaxation, which does not depend on the seed. A gap of 0 proves the optimum.
+  const sr::EdgeOptions resistance{.objective = sr::EdgeObjective::kTotalResistance, .effort = 0, .gap = 1};
   const sr::EdgeSelection edges = sr::select_edges(graph, /*budget=*/40, resistance).value();
   const sr::Network ring = sr::design_network(graph, {.connectivity = 2}, {.effort = 0.1}, {.seed = 1});
 
@@ -27,7 +28,7 @@ int main() {
     rows.insert(rows.end(), {1, t, t * t, t * t * t});
   }
   const sr::Experiment cubic{.candidates = {rows.data(), 101, 4}, .budget = 9, .criterion = sr::Criterion::kA};
-  const sr::ExperimentDesign design = sr::design_experiment(cubic, {.effort = 0}).value();
+  const sr::ExperimentDesign design = sr::design_experiment(cubic, {.effort = 0, .gap = 1}).value();
 
   std::cout.precision(10);
   std::cout << "rounding: least eigenvalue " << rounding.lower << "\nsparsifier: error " << sparse.error
